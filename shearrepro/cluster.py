@@ -36,9 +36,8 @@ def connect(address: str) -> Iterator[Executor]:
     try:
         client = Client(address, timeout=CONNECT_WITHIN, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot reach a Dask scheduler at {address}: {str(error).splitlines()[0]}"
-        ) from None
+        cause = str(error).splitlines()[0]
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {cause}") from None
     with client:
         try:
             client.wait_for_workers(1, timeout=WORKER_WITHIN)

@@ -160,9 +160,7 @@ def efficiencies(
         return (np.percentile(b, coverages, axis=axis) / np.percentile(a, coverages, axis=axis)) ** 2
 
     parts = ratio(_split(ours).reshape(SUBSETS, -1), _split(theirs).reshape(SUBSETS, -1), 1)
-    return [
-        Measured(float(v), float(e)) for v, e in zip(ratio(ours, theirs, None), _error(parts.T), strict=True)
-    ]
+    return list(map(Measured, ratio(ours, theirs, None).tolist(), _error(parts.T).tolist()))
 
 
 def efficiency(estimates: ArrayLike, reference: ArrayLike, g: ArrayLike, coverage: float = 68.3) -> Measured:

@@ -171,9 +171,8 @@ class RandomField(Lens):
             raise InputError(
                 f"that patch and highest multipole need {waves.order} waves a side; 1 to 2000 can be drawn"
             )
-        white, _ = split(
-            np.random.default_rng(rng).standard_normal((waves.side, 2 * waves.side)).view(complex)
-        )
+        normal = np.random.default_rng(rng).standard_normal((waves.side, 2 * waves.side))
+        white, _ = split(normal.view(complex))
         ell = waves.ell
         drawn = (ell > 0) & (ell <= highest)
         self._amplitudes = np.zeros_like(white)
@@ -187,9 +186,8 @@ class RandomField(Lens):
         return self._at(self._amplitudes, ra, dec).real
 
     def shear(self, ra: Real, dec: Real) -> Complex:
-        return self._at(self._waves.spin * self._amplitudes, ra, dec) / sky.plane_rotation(
-            ra, dec, self._center
-        )
+        in_plane = self._at(self._waves.spin * self._amplitudes, ra, dec)
+        return in_plane / sky.plane_rotation(ra, dec, self._center)
 
 
 def observe(

@@ -6,18 +6,7 @@ from .._support.jit import kernel
 from .._support.types import Complex, Real
 from . import lad_solver
 from .median import middle_values
-from .passes import (
-    Points,
-    add,
-    compose,
-    length,
-    load,
-    reduction,
-    residual,
-    room_for,
-    solver,
-    starting_point,
-)
+from .passes import Points, add, compose, length, load, reduction, residual, room_for, solver, starting_point
 
 
 @reduction(add)
@@ -57,9 +46,8 @@ def _extrapolate(targets: tuple[complex, ...], moves: tuple[complex, ...]) -> co
     area = _cross(a, b)
     if area == 0:
         return targets[0]
-    jump = (targets[0] - targets[1]) * (_cross(moves[0], b) / area) + (targets[0] - targets[2]) * (
-        _cross(a, moves[0]) / area
-    )
+    jump = (targets[0] - targets[1]) * (_cross(moves[0], b) / area)
+    jump += (targets[0] - targets[2]) * (_cross(a, moves[0]) / area)
     return targets[0] - jump if length(jump) < 2 * length(moves[0]) else targets[0]
 
 

@@ -7,15 +7,7 @@ from .._support.types import Complex, Real
 from .hull_tree import Tree, empty_tree, fill
 from .mean_solver import locate as mean_of
 from .median import TIE
-from .passes import (
-    Points,
-    compose,
-    length,
-    load,
-    residual,
-    room_for,
-    starting_point,
-)
+from .passes import Points, compose, length, load, residual, room_for, starting_point
 from .peeling import Hull, empty_hull, peel
 from .wrapping import SMALL, Wrapper, empty_wrapper, wrap
 

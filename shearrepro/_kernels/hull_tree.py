@@ -74,12 +74,8 @@ def fill(tree: Tree, n: int) -> None:
             start, stop = n * k // level, n * (k + 1) // level
             left, right, bottom, top = np.inf, -np.inf, np.inf, -np.inf
             for i in range(start, stop):
-                left, right, bottom, top = (
-                    min(left, x[i]),
-                    max(right, x[i]),
-                    min(bottom, y[i]),
-                    max(top, y[i]),
-                )
+                left, right = min(left, x[i]), max(right, x[i])
+                bottom, top = min(bottom, y[i]), max(top, y[i])
             node = level + k
             box[node, 0], box[node, 1], box[node, 2], box[node, 3] = left, right, bottom, top
             if level < tree.leaves:

@@ -10,7 +10,7 @@ import numpy as np
 from .._support.jit import kernel
 from .._support.types import Complex, Real
 from . import mean_solver
-from .marginal_solver import weighted_median
+from .median import marginal_median
 from .passes import (
     Points,
     add,
@@ -18,6 +18,7 @@ from .passes import (
     compose,
     length,
     load,
+    moved,
     reduction,
     residual,
     room_for,
@@ -168,14 +169,14 @@ def _descend(points: Points, g: complex, total: float, deshear: bool) -> tuple[c
             step, on_anchor = _model_step(sums, r, deshear)
             size = length(step)
             if size * (abs(hxx + hyy) + total) < CONVERGED * total:
-                return (anchor if on_anchor else compose(step, g) if deshear else g + step), loss, False
+                return (anchor if on_anchor else moved(g, step, deshear)), loss, False
             reach = 0.5 if deshear else 2 * loss / total
             if size > reach:
                 step *= reach / size
             elif on_anchor:
                 g = anchor
                 continue
-        g = compose(step, base) if deshear else base + step
+        g = moved(base, step, deshear)
     return base, best, False
 
 
@@ -184,12 +185,6 @@ def _collinear(points: Points) -> bool:
     x, y = points.x - points.x[0], points.y - points.y[0]
     far = np.argmax(x * x + y * y)
     return np.abs(x * y[far] - y * x[far]).max() <= 1e-13 * length(complex(x[far], y[far]))
-
-
-@kernel
-def _median_on_line(points: Points) -> complex:
-    """On a line both components are monotonic, so their medians belong to one point."""
-    return complex(weighted_median(points.x, points.w), weighted_median(points.y, points.w))
 
 
 @kernel
@@ -219,7 +214,7 @@ def locate(points: Points, deshear: bool) -> complex:
         g = mean_solver.locate(points, True)  # a start that moves with the shear, so that the result does too
     g, loss, on_line = _descend(points, g, total, deshear)
     if on_line:
-        return _median_on_line(points)
+        return marginal_median(points)  # on a line, the medians of both components belong to one point
     return _lowest_of_few(points, g, loss, total) if few else g
 
 
@@ -231,19 +226,25 @@ def rows(e: Complex, w: Real, out: Complex, deshear: bool) -> None:
 
 
 @kernel
-def iterated_rows(e: Complex, w: Real, out: Complex) -> None:
+def _plain(points: Points, marginal: bool) -> complex:
+    return marginal_median(points) if marginal else locate(points, False)
+
+
+@kernel
+def iterated_rows(e: Complex, w: Real, out: Complex, deshear: bool, marginal: bool) -> None:
+    """The spatial or the ``marginal`` median, de-sheared until that of the residuals vanishes."""
     room, spare = room_for(e.shape[1]), room_for(e.shape[1])
     for i in range(len(e)):
         points = load(e[i], w[i % len(w)], room)
         residuals = Points(spare[0], spare[1], points.w, points.value)
-        if not starting_point(points, True)[2]:
-            out[i] = locate(points, False)
+        if not starting_point(points, deshear)[2]:
+            out[i] = _plain(points, marginal)
             continue
         g = mean_solver.locate(points, True)
         for _ in range(200):
             for k in range(len(points.x)):
                 residuals.x[k], residuals.y[k] = residual(points.x[k], points.y[k], g, g)
-            step = locate(residuals, False)
+            step = _plain(residuals, marginal)
             g = compose(step * min(1.0, 0.5 / (length(step) + 1e-300)), g)
             if length(step) < 1e-11:
                 break

@@ -4,6 +4,7 @@ from .._support.jit import kernel
 from .._support.types import Complex, Real
 from .passes import (
     Points,
+    Stream,
     add,
     compose,
     length,
@@ -30,12 +31,9 @@ def _moments(points: Points, g: complex) -> tuple[float, ...]:
 
 
 @solver
-def locate(points: Points, deshear: bool) -> complex:
-    """Newton's method: a small step δ turns the mean residual ⟨r⟩ into ⟨r⟩ − δ + δ* ⟨r²⟩."""
-    g, total, deshear = starting_point(points, deshear)
-    if length(g - complex(points.x[0], points.y[0])) < 1e-15:
-        g = complex(points.x[0], points.y[0])  # identical points, but for the rounding of their sum
-    for _ in range(200 if deshear else 0):
+def desheared(points: Points | Stream, g: complex, total: float) -> complex:
+    """Newton's method from ``g``: a small step δ turns the mean residual ⟨r⟩ into ⟨r⟩ − δ + δ* ⟨r²⟩."""
+    for _ in range(200):
         sx, sy, qx, qy = _moments(points, g)
         first, second = complex(sx / total, sy / total), complex(qx / total, qy / total)
         if length(first) < 1e-15:
@@ -45,6 +43,14 @@ def locate(points: Points, deshear: bool) -> complex:
         if length(step) < 1e-8:
             break
     return g
+
+
+@solver
+def locate(points: Points, deshear: bool) -> complex:
+    g, total, deshear = starting_point(points, deshear)
+    if length(g - complex(points.x[0], points.y[0])) < 1e-15:
+        g = complex(points.x[0], points.y[0])  # identical points, but for the rounding of their sum
+    return desheared(points, g, total) if deshear else g
 
 
 @kernel

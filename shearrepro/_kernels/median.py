@@ -1,12 +1,35 @@
-"""The weighted median of one value a point, by passes that vectorise and need no sorting."""
+"""Weighted medians: of each component by sorting, and of one value a point by passes that vectorise."""
 
 import numpy as np
 
+from .._support.jit import kernel
+from .._support.types import Real
 from .passes import Points, bits, from_bits, reduction, solver
 
 _INFINITY = 0x7FF0000000000000
 #: Two sums of weights this close, relative to the total, are a tie.
 TIE = 1e-12
+
+
+@kernel
+def _by_sorting(values: Real, w: Real) -> float:
+    """The value with half of the weight on either side, or the midpoint of the two that share that place."""
+    order = np.argsort(values)
+    half, below = w.sum() / 2, 0.0
+    for k in range(len(order) - 1):
+        below += w[order[k]]
+        if below >= half * (1 - 2 * TIE):
+            tied = below <= half * (1 + 2 * TIE)
+            upper = k + 1
+            while upper < len(order) - 1 and w[order[upper]] == 0:
+                upper += 1
+            return (values[order[k]] + values[order[upper]]) / 2 if tied else values[order[k]]
+    return values[order[-1]]
+
+
+@kernel
+def marginal_median(points: Points) -> complex:
+    return complex(_by_sorting(points.x, points.w), _by_sorting(points.y, points.w))
 
 
 def _merge(parts: list[tuple[float, float, float]]) -> tuple[float, float, float]:

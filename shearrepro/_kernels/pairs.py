@@ -13,6 +13,8 @@ from .._support.types import Complex, Real
 from .simd import lowest_bit
 
 Index = NDArray[np.int64]
+#: The inner and the outer chord.
+Ring = tuple[float, float]
 
 LEAF = 32
 #: Lenses are sifted for this many leaves together before they are for each.
@@ -61,7 +63,7 @@ def fill_leaves(ra: Real, dec: Real, e: Complex, w: Real, leaves: Real, balls: R
 
 
 @kernel(_nrt=False)
-def _sift(balls: Real, lenses: Real, ring: tuple[float, float], kept: Real) -> int:
+def _sift(balls: Real, lenses: Real, ring: Ring, kept: Real) -> int:
     """Copy to ``kept`` the lenses whose ring may reach one of the balls, and count them."""
     middle = len(balls) // 2
     x, y, z, radius = balls[middle, 0], balls[middle, 1], balls[middle, 2], 0.0
@@ -78,7 +80,7 @@ def _sift(balls: Real, lenses: Real, ring: tuple[float, float], kept: Real) -> i
 
 
 @kernel(_nrt=False)
-def _meet(t: Real, lenses: Real, j: int, ring: tuple[float, float]) -> None:
+def _meet(t: Real, lenses: Real, j: int, ring: Ring) -> None:
     """For each source of the leaf: the lens's weight, or 0 outside the ring; exp(2iφ); and −e exp(−2iφ)."""
     x, y, z, weight = lenses[j, 0], lenses[j, 1], lenses[j, 2], lenses[j, 3]
     low, high = ring[0] ** 2, ring[1] ** 2
@@ -145,13 +147,7 @@ def _add_leaf(t: Real, factors: Real, phases: Complex, sums: Real) -> int:
 
 @kernel
 def ring_sums(
-    leaves: Real,
-    balls: Real,
-    lenses: Real,
-    ring: tuple[float, float],
-    counts: Index,
-    factors: Real,
-    phases: Complex,
+    leaves: Real, balls: Real, lenses: Real, ring: Ring, counts: Index, factors: Real, phases: Complex
 ) -> Real:
     """The sums of ``catalog.lens_pairs.Ring``. Fills in those for each leaf and source, which start at 0."""
     t, sums, near = np.empty(END), np.zeros(12), np.empty((3, len(lenses), 4))
@@ -190,7 +186,7 @@ def _keep(t: Real, out: tuple[Real, Real, Real, Real], count: int, first: int) -
 
 @kernel
 def ring_pairs(
-    leaves: Real, balls: Real, lenses: Real, ring: tuple[float, float], out: tuple[Real, Real, Real, Real]
+    leaves: Real, balls: Real, lenses: Real, ring: Ring, out: tuple[Real, Real, Real, Real]
 ) -> None:
     """Fill ``out`` with each pair's e_t, e_x, weight and, unless that array is empty, source."""
     t, near = np.empty(TOTALS), np.empty((3, len(lenses), 4))

@@ -2,7 +2,7 @@
 
 An estimator is written once, as a :func:`solver` that calls :func:`reduction` passes. For a batch, the
 solver is compiled and each thread takes whole samples. For a large sample, the same solver runs in Python
-and each of its passes is split over the threads.
+and each of its passes is split over the threads. That also serves a :data:`Stream` of blocks.
 """
 
 from collections.abc import Callable
@@ -19,6 +19,8 @@ from .._support.types import Complex, Real, Samples
 BLOCK = 1 << 17
 #: Samples are padded to a multiple of this, so that the vectorised loops have no scalar tail.
 LANES = 8
+#: No ellipticity comes near this, and below it no kernel can overflow.
+LARGEST = 1e30
 
 #: Solvers and passes allocate nothing, so they skip numba's reference counting.
 _UNCOUNTED: Any = {"_nrt": False}
@@ -34,6 +36,10 @@ class Points(NamedTuple):
     value: Real
 
 
+#: Calls a function on every block of a sample, and lists the results.
+Stream = Callable[[Callable[[Points], Any]], list[Any]]
+
+
 def add(parts: list[tuple[float, ...]]) -> tuple[float, ...]:
     """Merge the sums of several blocks."""
     return tuple(np.sum(parts, axis=0))
@@ -45,7 +51,10 @@ def reduction(merge: Callable[[list[Any]], Any]) -> Callable[[Callable[..., Any]
     def decorate(function: Callable[..., Any]) -> Any:
         compiled = kernel(function, fastmath=REORDER, **_UNCOUNTED)
 
-        def threaded(points: Points, at: Any) -> Any:
+        def threaded(points: Points | Stream, at: Any) -> Any:
+            if callable(points):
+                return merge(points(lambda part: compiled(part, at)))
+
             def block(start: int, stop: int) -> Any:
                 return compiled(Points(*(array[start:stop] for array in points)), at)
 
@@ -159,6 +168,12 @@ def compose(step: complex, g: complex) -> complex:
 
 
 @kernel
+def moved(g: complex, step: complex, deshear: bool) -> complex:
+    """The point whose residual about ``g``, de-sheared or plain, is ``step``."""
+    return compose(step, g) if deshear else g + step
+
+
+@kernel
 def length(z: complex) -> float:
     """``abs(z)``, without the cost of guarding against overflow."""
     return np.sqrt(z.real**2 + z.imag**2)
@@ -196,3 +211,12 @@ def starting_point(points: Points, deshear: bool) -> tuple[complex, float, bool]
     if deshear and inside > total * (0.5 + 1e-12):
         return complex(ix / inside, iy / inside), total, True
     return complex(sx / total, sy / total), total, False
+
+
+@kernel
+def count_unusable(values: Real) -> int:
+    """Count the values that no estimator can use, in one pass and with no copy."""
+    count = 0
+    for i in range(len(values)):
+        count += not abs(values[i]) < LARGEST
+    return count

@@ -80,12 +80,8 @@ def _pop(hull: Hull, size: int) -> None:
 def _join(tree: Tree, hull: Hull, slot: int, left: int, now: float, size: int) -> None:
     """Put ``slot`` on the hull after ``left``."""
     right = hull.after[u(left)]
-    hull.after[u(left)], hull.before[u(slot)], hull.after[u(slot)], hull.before[u(right)] = (
-        slot,
-        left,
-        right,
-        slot,
-    )
+    hull.after[u(left)], hull.before[u(slot)] = slot, left
+    hull.after[u(slot)], hull.before[u(right)] = right, slot
     tree.inner[u(slot)] = np.nan
     hull.leaves_at[u(slot)] = now + tree.w[u(slot)]
     _push(hull, size, slot, now + tree.w[u(slot)])
@@ -104,11 +100,8 @@ def _close_gap(tree: Tree, hull: Hull, left: int, count: int, now: float, size: 
         if stop - start > 1:
             right = hull.after[u(left)]
             nx, ny, _ = _edge(tree, left, right)
-            nx, ny, best = (
-                nx + 1e-9 * ny,
-                ny - 1e-9 * nx,
-                -np.inf,
-            )  # of a row parallel to the edge, take an end
+            # Of a row parallel to the edge, take an end.
+            nx, ny, best = nx + 1e-9 * ny, ny - 1e-9 * nx, -np.inf
             for i in range(start, stop):
                 slot = found[u(i)]
                 height = nx * x[u(slot)] + ny * y[u(slot)]
@@ -128,11 +121,8 @@ def _close_gap(tree: Tree, hull: Hull, left: int, count: int, now: float, size: 
                 others += (second[0] * px + second[1] * py > second[2]) & (not outside_first)
             for i in range(others):
                 found[u(middle + i)] = hull.spare[u(i)]
-            hull.gaps[u(waiting), 0], hull.gaps[u(waiting), 1], hull.gaps[u(waiting), 2] = (
-                far,
-                middle,
-                middle + others,
-            )
+            hull.gaps[u(waiting), 0], hull.gaps[u(waiting), 1] = far, middle
+            hull.gaps[u(waiting), 2] = middle + others
             waiting += others > 0
             stop = middle
         else:

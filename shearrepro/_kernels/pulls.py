@@ -5,14 +5,7 @@ import numpy as np
 from .._support.jit import REORDER, kernel
 from .._support.types import Complex, Real
 from .median import middle_values
-from .passes import (
-    Points,
-    compose,
-    load,
-    residual,
-    room_for,
-    starting_point,
-)
+from .passes import Points, Stream, add, load, moved, reduction, residual, room_for, solver, starting_point
 
 MEAN, BIWEIGHT, DIRECTION, LOSS = range(4)
 #: A residual this small is rounding: the estimate sits on that galaxy, which then does not pull.
@@ -45,10 +38,11 @@ def _pull(points: Points, g: complex, rule: Rule) -> tuple[complex, float, float
     return complex(sx, sy), xx, xy, yy
 
 
-@kernel(fastmath=REORDER)
-def _census(points: Points, g: complex, deshear: bool) -> tuple[float, float, float]:
-    """Keep each |r|², and return Σ w², Σ w min(|r|², 1) and the weight that lies on ``g`` itself."""
-    bend = g if deshear else 0j
+@reduction(add)
+def _census(points: Points, at: tuple[complex, Rule]) -> tuple[float, ...]:
+    """Keep each |r|², and return Σ w², Σ w min(|r|², 1), the weight that lies on g itself, and Σ w² ψψᵀ."""
+    g, rule = at
+    bend = g if rule[1] else 0j
     squares = spread = held = 0.0
     for i in range(len(points.x)):
         rx, ry = residual(points.x[i], points.y[i], g, bend)
@@ -56,41 +50,49 @@ def _census(points: Points, g: complex, deshear: bool) -> tuple[float, float, fl
         points.value[i] = square
         squares, spread = squares + w * w, spread + w * min(square, 1.0)
         held += w if square < ON_POINT**2 else 0.0
-    return squares, spread, held
+    _, xx, xy, yy = _pull(points, g, rule)
+    return squares, spread, held, xx, xy, yy
+
+
+@reduction(add)
+def _arms(points: Points, at: tuple[complex, complex, Rule]) -> tuple[complex, ...]:
+    """The pull at a step to either side of g, along and then across that step."""
+    g, step, rule = at
+    a, b = moved(g, step, rule[1]), moved(g, -step, rule[1])
+    c, d = moved(g, 1j * step, rule[1]), moved(g, -1j * step, rule[1])
+    along = -_pull(points, a, rule)[0], _pull(points, b, rule)[0]
+    return along[0], along[1], -_pull(points, c, rule)[0], _pull(points, d, rule)[0]
 
 
 @kernel
-def _slope(points: Points, g: complex, step: complex, rule: Rule) -> complex:
+def _slope(ahead: complex, behind: complex, step: complex, smooth: bool) -> complex:
     """How fast the pull falls along ``step``.
 
     Near a cusp LAD's pull is lopsided. The truth is on the side where the galaxies crowd, the steeper one.
     """
-    kind, deshear, _ = rule
-    ahead = -_pull(points, compose(step, g) if deshear else g + step, rule)[0]
-    behind = _pull(points, compose(-step, g) if deshear else g - step, rule)[0]
-    if kind in (MEAN, BIWEIGHT):
+    if smooth:
         return (ahead + behind) * (0.5 / abs(step))
     return (ahead if ((ahead - behind) * step.conjugate()).real > 0 else behind) * (1 / abs(step))
 
 
-@kernel
-def _error(points: Points, g: complex, rule: Rule) -> complex:
+@solver
+def error(points: Points | Stream, g: complex, total: float, rule: Rule) -> complex:
+    """The sandwich error of the estimate ``g``. The rule ends with the biweight's c."""
     kind, deshear, c = rule
-    _, total, deshear = starting_point(points, deshear)
-    squares, spread, held = _census(points, g, deshear)
+    squares, spread, held, xx, xy, yy = _census(points, (g, rule))
     size = total * total / squares
     if size < FEWEST or (kind != MEAN and held >= total * (0.5 - 1e-12)):
         return complex(np.nan, np.nan)
 
-    reach, step = 1.0, np.sqrt(spread / total / (2 * size))
+    step, smooth = np.sqrt(spread / total / (2 * size)), kind in (MEAN, BIWEIGHT)
     if kind == BIWEIGHT:
         lower, upper = middle_values(points, total, 0.5 * spread / total)
         reach = c * (np.sqrt(lower) + np.sqrt(upper)) / 2
-        step = min(step, reach / c / np.sqrt(size))
-    rule, smooth = (kind, deshear, reach), kind in (MEAN, BIWEIGHT)
-    _, xx, xy, yy = _pull(points, g, rule)
+        step, rule = min(step, reach / c / np.sqrt(size)), (kind, deshear, reach)
+        _, xx, xy, yy = _pull(points, g, rule)
     for _ in range(1 if smooth else 4):
-        a, b = _slope(points, g, step + 0j, rule), _slope(points, g, 1j * step, rule)
+        arms = _arms(points, (g, step + 0j, rule))
+        a, b = _slope(arms[0], arms[1], step + 0j, smooth), _slope(arms[2], arms[3], 1j * step, smooth)
         scale = size / (size - 1) / (a.real * b.imag - b.real * a.imag) ** 2
         first = scale * (b.imag**2 * xx - 2 * b.imag * b.real * xy + b.real**2 * yy)
         second = scale * (a.imag**2 * xx - 2 * a.imag * a.real * xy + a.real**2 * yy)
@@ -105,4 +107,6 @@ def _error(points: Points, g: complex, rule: Rule) -> complex:
 def error_rows(e: Complex, w: Real, g: Complex, out: Complex, rule: Rule) -> None:
     room = room_for(e.shape[1])
     for i in range(len(e)):
-        out[i] = _error(load(e[i], w[i], room), g[i], rule)
+        points = load(e[i], w[i], room)
+        _, total, deshear = starting_point(points, rule[1])
+        out[i] = error(points, g[i], total, (rule[0], deshear, rule[2]))

@@ -1,8 +1,18 @@
-"""Sum the Bessel series of ``estimators.likelihood.rings``."""
+"""The density of a ring of intrinsic shapes after shear and additive noise.
+
+A real shear γ maps the ring ``|e| = a`` onto the circle of centre c = γ (1 − a²) / (1 − γ²a²) and radius
+R = a (1 − γ²) / (1 − γ²a²), and crowds its points into a Poisson kernel, whose k-th harmonic is (γa)^k.
+Gaussian noise turns each harmonic into a Bessel function. With x − c = d exp(iφ) and κ = dR / σ²,
+
+    f(x) = exp(−(d² + R²) / 2σ²) / 2πσ² · [I₀(κ) + 2 Σ (γa)^k I_k(κ) cos kφ].
+
+Every isotropic population is a mixture of rings, so this one formula gives every likelihood.
+"""
 
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import i0e
 
 from .._support.jit import kernel
@@ -13,11 +23,22 @@ REACH = 6.5
 # √(1 + κ) exp(−κ) I₀(κ) is smooth in κ / (κ + 2), so a straight line between entries is good to 1e-7.
 _STEPS = 4096
 _KAPPA = 2 * np.arange(_STEPS) / (_STEPS - np.arange(_STEPS))
-SCALED_I0 = np.append(np.sqrt(1 + _KAPPA) * i0e(_KAPPA), [(2 * np.pi) ** -0.5] * 2)
+_SCALED_I0 = np.append(np.sqrt(1 + _KAPPA) * i0e(_KAPPA), [(2 * np.pi) ** -0.5] * 2)
+
+
+def ring_density(x: ArrayLike, gamma: float, sigma: float, radii: Real) -> Real:
+    """The density at the points ``x`` of each ring in ``radii``, which form a new last axis.
+
+    The shear is the real number ``gamma``, of either sign, and ``sigma`` is above zero.
+    """
+    points, radii = np.asarray(x, dtype=complex), np.array(radii, dtype=float)
+    density = np.zeros((points.size, len(radii)))
+    _fill(points.flatten(), float(gamma), float(sigma), radii, _SCALED_I0, density)
+    return density.reshape(*points.shape, len(radii))
 
 
 @kernel(fastmath={"contract"})
-def fill_density(x: Complex, gamma: float, sigma: float, radii: Real, scaled_i0: Real, density: Real) -> None:
+def _fill(x: Complex, gamma: float, sigma: float, radii: Real, scaled_i0: Real, density: Real) -> None:
     crowding = gamma * radii
     centres = gamma * (1 - radii**2) / (1 - crowding**2)
     sizes = radii * (1 - gamma**2) / (1 - crowding**2)

@@ -8,16 +8,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from html import escape
 
-_PLAIN = {"−": "-", "–": "-", "—": "-", "±": "+/-", "×": "x", "≤": "<=", "≥": ">=", "≈": "~", "√": "sqrt"} | {
-    "′": "'",
-    "″": '"',
-    "’": "'",
-    "°": " deg",
-    "·": ".",
-    "→": "->",
-    "⟨": "<",
-    "⟩": ">",
-}
+_PLAIN = {"−": "-", "–": "-", "—": "-", "±": "+/-", "×": "x", "≤": "<=", "≥": ">=", "≈": "~", "√": "sqrt"}
+_PLAIN |= {"′": "'", "″": '"', "’": "'", "°": " deg", "·": ".", "→": "->", "⟨": "<", "⟩": ">"}
 
 
 def _spell(character: str) -> str:
@@ -73,10 +65,8 @@ class Table:
 
     def _repr_html_(self) -> str:
         head = "".join(f'<th scope="col">{escape(cell)}</th>' for cell in self.header)
-        body = "\n".join(
-            f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in self.rows
-        )
-        return html_table(head, body, self.caption)
+        rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in self.rows)
+        return html_table(head, "\n".join(f"<tr>{row}</tr>" for row in rows), self.caption)
 
 
 def html_table(head: str, body: str, caption: str = "", kind: str = "") -> str:

@@ -41,9 +41,8 @@ def _cache_root() -> Path | None:
 def _imports(path: Path) -> frozenset[Path]:
     """The files that ``path`` names in its relative imports."""
     files = set()
-    for dots, module, names in re.findall(
-        r"^from (\.+)(\S*) import (\([^)]*|.*)", path.read_text("utf-8"), re.M
-    ):
+    text = path.read_text("utf-8")
+    for dots, module, names in re.findall(r"^from (\.+)(\S*) import (\([^)]*|.*)", text, re.M):
         home = path.parents[len(dots) - 1].joinpath(*module.split("."))
         for name in re.findall(r"\w+", names):
             places = home / f"{name}.py", home.with_suffix(".py"), home / "__init__.py"

@@ -13,37 +13,20 @@ T = TypeVar("T")
 _BAR = "{desc}: {percentage:3.0f}% |{bar:24}| {n_fmt}/{total_fmt}, {elapsed} gone, {remaining} to go"
 
 
-def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
-    """Iterate with a bar on standard error once the work has lasted a second.
+def _line(items: Iterable[T] | None, label: str, form: str, **options: float | None) -> tqdm:
+    """A line on standard error. Notebooks get none, because their outputs must be the same on every run."""
+    return tqdm(items, label, bar_format=form, leave=False, disable="ipykernel" in sys.modules, **options)
 
-    Notebooks get no bar, because their outputs must be the same on every run.
-    """
-    return tqdm(
-        items,
-        desc=label,
-        total=total,
-        delay=1,
-        leave=False,
-        mininterval=0.2 if sys.stderr.isatty() else 10,
-        disable="ipykernel" in sys.modules,
-        bar_format=_BAR,
-    )
+
+def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
+    """Iterate with a bar on standard error once the work has lasted a second."""
+    return _line(items, label, _BAR, total=total, delay=1, mininterval=0.2 if sys.stderr.isatty() else 10)
 
 
 @contextmanager
 def clock(label: str) -> Iterator[Callable[[str], None]]:
-    """A clock on standard error for long compiled work that has no steps to count.
-
-    It yields a function that names the stage. Like the progress bars, it is silent in notebooks.
-    """
-    line = tqdm(
-        desc=f"{label}: estimate, step 1 of 2",
-        bar_format="{desc}, {elapsed} gone",
-        delay=3,
-        miniters=0,
-        leave=False,
-        disable="ipykernel" in sys.modules,
-    )
+    """A clock for long compiled work that has no steps to count. Yields a function that names the stage."""
+    line = _line(None, f"{label}: estimate, step 1 of 2", "{desc}, {elapsed} gone", delay=3, miniters=0)
     done = threading.Event()
 
     def tick() -> None:

@@ -27,9 +27,9 @@ from scipy.integrate import quad
 from scipy.interpolate import CubicSpline
 from scipy.special import roots_legendre
 
+from .._kernels.ring_series import ring_density
 from .._support.types import Real
 from ..errors import InputError
-from ..estimators.likelihood.rings import ring_density
 from ..estimators.likelihood.tabulation import bending
 from ..metrics import Measured
 from ..noise import Noise
@@ -74,14 +74,10 @@ def cramer_rao(populations: Sequence[str], noise: Noise, shear: float, *, seed: 
 
     levels, shares = _quadrature(sigma)
     shares = np.tile(shares, (len(populations), 1)).T
-    fisher = sum(
-        share * information(masses, level, gamma) for level, share in zip(levels, shares, strict=True)
-    )
+    fisher = sum(w * information(masses, level, gamma) for level, w in zip(levels, shares, strict=True))
     least = np.mean(1 / fisher, axis=0)
     of_mean = 1 / np.sum(shares / (shape_variance + levels[:, None] ** 2), axis=0)
-    by_population = zip(
-        populations, *(v.reshape(len(populations), -1) for v in (least, of_mean)), strict=True
-    )
+    by_population = zip(populations, *np.reshape([least, of_mean], (2, len(populations), -1)), strict=True)
     return {name: Bound(_jackknife(low), _jackknife(mean / low)) for name, low, mean in by_population}
 
 
@@ -100,15 +96,8 @@ def information(masses: Real, sigma: float, gamma: float) -> Real:
     radius, steps = limit * (nodes[:, None] + 1) / 2, 4 + int(40 * gamma**2)
     r = radius * np.exp(1j * np.pi * (np.arange(steps) + 0.5) / steps)
     x = ((r + gamma) / (1 + bend * r)).ravel()
-    area = (
-        np.pi
-        * limit
-        / steps
-        * radius
-        * weights[:, None]
-        * (1 - bend * gamma) ** 2
-        / np.abs(1 + bend * r) ** 4
-    )
+    stretch = (1 - bend * gamma) ** 2 / np.abs(1 + bend * r) ** 4
+    area = np.pi * limit / steps * radius * weights[:, None] * stretch
 
     def density(g: complex) -> Real:
         return ring_density(x * np.exp(-1j * np.angle(g)), abs(g), sigma, radii) @ masses.T

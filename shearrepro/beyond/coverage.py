@@ -49,11 +49,8 @@ def trial(
 ) -> ErrorBars:
     """Estimate many samples, with error bars. ``options`` go to :func:`~shearrepro.standard_error`."""
     shared = {name: value for name, value in options.items() if name != "splits"}
-    jobs = {
-        "estimates": partial(estimate, method=method, **shared),
-        "errors": partial(standard_error, method=method, **options),
-    }
-    return ErrorBars(**simulate(experiment, jobs, samples, seed=seed))
+    value, bar = partial(estimate, method=method, **shared), partial(standard_error, method=method, **options)
+    return ErrorBars(**simulate(experiment, {"estimates": value, "errors": bar}, samples, seed=seed))
 
 
 def cases(size: int) -> dict[str, Experiment]:

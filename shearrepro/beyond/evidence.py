@@ -24,10 +24,8 @@ SHEAR = Experiment.shear
 SHEARS = (0.05, 0.35)
 PEAK_SIGMAS = (0.05, 0.1, 0.2)
 #: The rules and populations whose results the book quotes to a percent, and which need the most samples.
-QUOTED = {
-    *("none", "composed"),
-    *("Combined", "Combined, noisy", "Isotropic", "KiDS-450, w ≥ 15", "KiDS-450, weighted"),
-}
+QUOTED = {"none", "composed", "Combined", "Combined, noisy", "Isotropic"}
+QUOTED |= {"KiDS-450, w ≥ 15", "KiDS-450, weighted"}
 #: The studies that only the deprecated ``claims`` read.
 _SPARE = {"additive", "clipped", "redrawn", "Isotropic, noisy", 0.05, 0.2}
 _ROBUST = ["lad", "biweight", "chp"]

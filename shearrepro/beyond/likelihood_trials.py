@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._kernels.climb import scores
 from .._support.once import once
 from .._support.threads import run_blocks
 from .._support.types import Complex, Real, Shape
 from ..ellipticity import apply_shear
 from ..estimators import estimate
-from ..estimators.likelihood import Model, search
-from ..estimators.likelihood.galaxies import Galaxies, with_noise
+from ..estimators.likelihood import Model, by_rows
+from ..estimators.likelihood.galaxies import with_noise
 from ..estimators.likelihood.learning import fit
 from ..estimators.samples import prepare
 from ..metrics import Measured
@@ -65,9 +66,8 @@ class Outcome(NamedTuple):
     def share_of(self, least: Measured) -> Measured:
         """The efficiency in per cent of the bound, given the ``least`` possible variance."""
         share = 100 * least.value / self.variance.value
-        return Measured(
-            share, share * np.hypot(least.error / least.value, self.variance.error / self.variance.value)
-        )
+        spread = np.hypot(least.error / least.value, self.variance.error / self.variance.value)
+        return Measured(share, share * spread)
 
 
 class _Twins(NamedTuple):
@@ -87,19 +87,15 @@ def _observe(trial: Trial, shear: complex, shape: Shape, seed: Sequence[int]) ->
     return _Twins(e, twin, stated, 1 / (np.mean(np.abs(intrinsic) ** 2) / 2 + stated**2))
 
 
-def _galaxies(e: Complex, sigma: Real) -> Galaxies:
-    return with_noise(prepare(e), sigma)
-
-
 @lru_cache(maxsize=4 * REPEATS)
 def _trained(trial: Trial, size: int, seed: int, repeat: int) -> Model:
     catalogue = _observe(trial, TRAINING_SHEAR, size, [seed, 2, repeat])
-    return fit(_galaxies(catalogue.e, catalogue.sigma))
+    return fit(with_noise(prepare(catalogue.e), catalogue.sigma))
 
 
 def _model(trial: Trial, e: Complex, sigma: Real, seed: int, repeat: int) -> Model:
     if trial.training is None:
-        return fit(_galaxies(e, sigma))
+        return fit(with_noise(prepare(e), sigma))
     source = Trial(trial.population, noise=trial.noise, stated=trial.stated)
     return _trained(source, trial.training, seed, repeat)
 
@@ -127,8 +123,8 @@ def measure(trial: Trial, methods: Sequence[str], samples: int, *, seed: int) ->
             if name == "likelihood":
                 models = [(e, _model(trial, e, mock.sigma, seed, i)) for e in (mock.e, mock.twin)]
                 estimates.append([estimate(e, name, sigma=mock.sigma, model=model) for e, model in models])
-                galaxies = _galaxies(mock.e, mock.sigma)
-                sums.append(search.by_rows(search.scores, galaxies, models[0][1], complex(trial.shear)))
+                galaxies = with_noise(prepare(mock.e), mock.sigma)
+                sums.append(by_rows(scores, galaxies, models[0][1], complex(trial.shear)))
             else:
                 estimates.append([estimate(e, name, mock.weights) for e in (mock.e, mock.twin)])
         return np.array(estimates), np.array(sums)
@@ -184,7 +180,7 @@ def coverage(trial: Trial, samples: int, *, seed: int) -> Measured:
 def pulls(model: Model, e: ArrayLike, sigma: float, shear: complex = 0) -> Complex:
     """The pull of each single galaxy at ``shear``: the slope of its log-likelihood."""
     galaxies = with_noise(prepare(np.reshape(e, (-1, 1))), sigma)
-    return search.by_rows(search.scores, galaxies, model, complex(shear))[:, 0]
+    return by_rows(scores, galaxies, model, complex(shear))[:, 0]
 
 
 class Headline(NamedTuple):

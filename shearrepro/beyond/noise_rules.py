@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -28,18 +29,11 @@ class Setting(NamedTuple):
 
 def noise_grid(scales: Sequence[float], samples: int, *, seed: int) -> Mapping[Setting, Scores]:
     """The paper's estimators on the combined population, for every rule and level, weighted and not."""
-    settings = [
-        Setting(rule, scale, weighted) for rule in RULES for scale in scales for weighted in (False, True)
-    ]
-    return {
-        setting: score(
-            Experiment(noise=Noise(setting.rule, setting.scale), weighted=setting.weighted),
-            ["lad", "biweight", "chp"],
-            samples,
-            seed=seed,
-        )
-        for setting in settings
-    }
+    grid = {}
+    for rule, scale, weighted in product(RULES, scales, (False, True)):
+        study = Experiment(noise=Noise(rule, scale), weighted=weighted)
+        grid[Setting(rule, scale, weighted)] = score(study, ["lad", "biweight", "chp"], samples, seed=seed)
+    return grid
 
 
 def rms_noise(scale: float) -> float:

@@ -52,8 +52,6 @@ def score(experiment: Experiment, names: Sequence[str], samples: int, *, seed: i
     found = simulate(experiment, {name: ESTIMATORS[name] for name in ("mean", *names)}, samples, seed=seed)
     g, mean = experiment.shear, found["mean"]
     return {
-        name: Performance(
-            bias(ours, g), efficiency(ours, mean, g), calibrated_efficiency(ours, mean, g), ours
-        )
-        for name, ours in found.items()
+        name: Performance(bias(z, g), efficiency(z, mean, g), calibrated_efficiency(z, mean, g), z)
+        for name, z in found.items()
     }

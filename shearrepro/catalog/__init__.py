@@ -15,9 +15,7 @@ from .measuring.calibration import Response, injection_range, metacal_response
 from .measuring.estimates import ShearEstimate, ShearSummary, estimate_shear
 from .measuring.reweighting import reweight
 from .measuring.tiles import Tile, estimate_tiles
-from .model.advice import Advice
-from .model.catalog import Catalog, Lenses
-from .model.options import ReadOptions
+from .model import Advice, Catalog, Lenses, ReadOptions
 from .profile.radial import radial_bins, radial_profile
 from .reading.reader import read_catalog, read_lenses
 from .reading.version_reader import read_versions

@@ -17,29 +17,17 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser, *, response: bool = True) -> None:
     """Add ``--metacal``, ``--metacal-step`` and, unless told otherwise, the options of a given response."""
-    group = parser.add_argument_group("response to shear")
-    group.add_argument(
-        "--metacal",
-        action="store_true",
-        help="calibrate by the catalogue's sheared versions (1p, 1m, 2p, 2m)",
-    )
-    group.add_argument(
-        "--metacal-step", type=float, metavar="SHEAR", help="the shear of version 1p (default: 0.01)"
-    )
+    add = parser.add_argument_group("response to shear").add_argument
+    meaning = "calibrate by the catalogue's sheared versions (1p, 1m, 2p, 2m)"
+    add("--metacal", action="store_true", help=meaning)
+    add("--metacal-step", type=float, metavar="SHEAR", help="the shear of version 1p (default: 0.01)")
     if response:
-        group.add_argument(
-            "--response",
-            nargs="+",
-            metavar="NAME|VALUE",
-            help="divide the mean by this response, or by these two (R11 R22); for the mean alone. "
-            "Arithmetic on columns is allowed, such as '2 * (1 - e_rms**2)'",
-        )
+        meaning = "divide the mean by this response, or by these two (R11 R22); for the mean alone. "
+        meaning += "Arithmetic on columns is allowed, such as '2 * (1 - e_rms**2)'"
+        add("--response", nargs="+", metavar="NAME|VALUE", help=meaning)
         for axis in "12":
-            group.add_argument(
-                f"--shear-c{axis}",
-                metavar="NAME|VALUE",
-                help=f"additive bias of g{axis}, subtracted after the response and before 1 + m, as HSC's is",
-            )
+            meaning = f"additive bias of g{axis}, subtracted after the response and before 1 + m, as HSC's is"
+            add(f"--shear-c{axis}", metavar="NAME|VALUE", help=meaning)
 
 
 def settings(args: argparse.Namespace) -> dict[str, Any]:

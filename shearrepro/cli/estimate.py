@@ -12,20 +12,14 @@ from . import calibration_options, catalog_options, results
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a shape catalogue, or a survey's tiles")
-    parser.add_argument(
-        "--method",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help=f"{', '.join(METHODS)}; repeat it, or give a comma list "
-        "(default: the first four, and the likelihood if there is a sigma column)",
-    )
-    parser.add_argument("--no-efficiency", action="store_true", help="skip the comparison with the mean")
-    parser.add_argument("--json", action="store_true", help="print a line of JSON for each file")
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="send the files to this Dask scheduler's workers"
-    )
+    add = parser.add_argument
+    add("files", nargs="+", metavar="FILE", help="a shape catalogue, or a survey's tiles")
+    methods = f"{', '.join(METHODS)}; repeat it, or give a comma list "
+    methods += "(default: the first four, and the likelihood if there is a sigma column)"
+    add("--method", action="append", default=[], metavar="NAME", help=methods)
+    add("--no-efficiency", action="store_true", help="skip the comparison with the mean")
+    add("--json", action="store_true", help="print a line of JSON for each file")
+    add("--scheduler", metavar="ADDRESS", help="send the files to this Dask scheduler's workers")
     results.add_output_arguments(parser)
     calibration_options.add_arguments(parser)
     catalog_options.add_arguments(parser)

@@ -5,6 +5,7 @@ import sys
 import warnings
 from typing import TYPE_CHECKING
 
+from .._support.formatting import Table
 from ..methods import METHODS
 from . import calibration_options, catalog_options, results
 
@@ -17,39 +18,18 @@ _LISTED = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", nargs="+", metavar="FILE", help="shapes with positions, in one file or several"
-    )
-    parser.add_argument(
-        "--modes",
-        type=int,
-        metavar="N",
-        help="fit N x N modes, over a square 1.5 times the field; at most 256 "
-        "(default: 32 to 128, by the number of galaxies)",
-    )
-    parser.add_argument(
-        "--method",
-        choices=("mean", "lad"),
-        type=str.lower,
-        default="mean",
-        help="mean is least squares (default: %(default)s)",
-    )
-    parser.add_argument(
-        "--mean-kappa",
-        type=float,
-        default=0.0,
-        metavar="KAPPA",
-        help="the mass sheet: the mean convergence of the map, which shapes cannot tell (default: 0)",
-    )
-    parser.add_argument(
-        "--reduced",
-        action=argparse.BooleanOptionalAction,
-        default=True,
-        help="take the shapes to measure gamma / (1 - kappa), not gamma (default: on)",
-    )
-    parser.add_argument("--out", metavar="FILE.fits", help="write the maps, the peaks and the band powers")
-    parser.add_argument("--plot", metavar="FILE", help="draw them, as .png, .pdf or .svg")
-    parser.add_argument("--overwrite", action="store_true", help="replace an existing output")
+    add = parser.add_argument
+    add("file", nargs="+", metavar="FILE", help="shapes with positions, in one file or several")
+    modes = "fit N x N modes, over a square 1.5 times the field; at most 256"
+    add("--modes", type=int, metavar="N", help=f"{modes} (default: 32 to 128, by the number of galaxies)")
+    method = "mean is least squares (default: %(default)s)"
+    add("--method", choices=("mean", "lad"), type=str.lower, default="mean", help=method)
+    sheet = "the mass sheet: the mean convergence of the map, which shapes cannot tell (default: 0)"
+    add("--mean-kappa", type=float, default=0.0, metavar="KAPPA", help=sheet)
+    reduced = "take the shapes to measure gamma / (1 - kappa), not gamma (default: on)"
+    add("--reduced", action=argparse.BooleanOptionalAction, default=True, help=reduced)
+    add("--out", metavar="FILE.fits", help="write the maps, the peaks and the band powers")
+    results.add_output_arguments(parser, deshear=False)
     catalog_options.add_arguments(parser)
     calibration_options.add_arguments(parser)
 
@@ -83,8 +63,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _peaks_as_text(result: "MassMap") -> str:
-    from .._support.formatting import Table
-
     top, peaks = result.strongest, result.peaks
     count = {0: "No peak passes", 1: "Only this peak passes"}.get(len(peaks), f"{len(peaks)} peaks pass")
     text = (
@@ -100,8 +78,6 @@ def _peaks_as_text(result: "MassMap") -> str:
 
 
 def _power_as_text(result: "MassMap") -> str:
-    from .._support.formatting import Table
-
     power = result.band_powers
     bands = zip(power.ell, power.e_mode, power.e_error, power.b_mode, power.b_error, strict=True)
     table = Table(

@@ -7,7 +7,7 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._support.output import atomic_path
+from .._support import formatting
 from .._support.spelling import running, spelled_for, was_typed
 from ..errors import InputError
 from ..methods import METHODS
@@ -23,49 +23,30 @@ _LENS_OPTIONS = ("ra", "dec", "weight", "where", "angle_unit", "hdu")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", nargs="+", metavar="FILE", help="shapes with positions, in one file or several"
-    )
+    add = parser.add_argument
+    add("file", nargs="+", metavar="FILE", help="shapes with positions, in one file or several")
     where = parser.add_mutually_exclusive_group(required=True)
-    where.add_argument(
-        "--center", "--centre", nargs=2, metavar=("RA", "DEC"), help="in degrees, or as h:m:s d:m:s"
-    )
+    angles = "in degrees, or as h:m:s d:m:s"
+    where.add_argument("--center", "--centre", nargs=2, metavar=("RA", "DEC"), help=angles)
     where.add_argument("--lenses", metavar="FILE", help="stack over the positions in this catalogue")
-    parser.add_argument(
-        "--rmin", type=float, default=0.5, metavar="ARCMIN", help="the inner edge (default: %(default)s)"
-    )
-    parser.add_argument(
-        "--rmax", type=float, default=20.0, metavar="ARCMIN", help="the outer edge (default: %(default)s)"
-    )
-    parser.add_argument(
-        "--bins", type=int, default=10, metavar="N", help="at most 200 (default: %(default)s)"
-    )
-    parser.add_argument("--linear", action="store_true", help="bins of equal width, not equal in log radius")
-    parser.add_argument(
-        "--method",
-        choices=METHODS,
-        type=str.lower,
-        default="lad",
-        help="the estimator (default: %(default)s); without --metacal, mean is the safe choice",
-    )
-    parser.add_argument("--out", metavar="FILE", help="write the profile, as .ecsv, .fits or .csv")
+    add("--rmin", type=float, default=0.5, metavar="ARCMIN", help="the inner edge (default: %(default)s)")
+    add("--rmax", type=float, default=20.0, metavar="ARCMIN", help="the outer edge (default: %(default)s)")
+    add("--bins", type=int, default=10, metavar="N", help="at most 200 (default: %(default)s)")
+    add("--linear", action="store_true", help="bins of equal width, not equal in log radius")
+    method = "the estimator (default: %(default)s); without --metacal, mean is the safe choice"
+    add("--method", choices=METHODS, type=str.lower, default="lad", help=method)
+    add("--out", metavar="FILE", help="write the profile, as .ecsv, .fits or .csv")
     results.add_output_arguments(parser)
     catalog_options.add_arguments(parser)
     calibration_options.add_arguments(parser)
 
-    group = parser.add_argument_group("lens catalogue", "As for the shapes.")
-    group.add_argument("--lens-ra", metavar="NAME", help="the lenses' right ascension")
-    group.add_argument("--lens-dec", metavar="NAME", help="the lenses' declination")
-    group.add_argument(
-        "--lens-weight", metavar="NAME", help="a weight for each lens (default: lenses count equally)"
-    )
-    group.add_argument(
-        "--lens-where", action="append", metavar="CONDITION", help="keep the lenses that meet it"
-    )
-    group.add_argument(
-        "--lens-angle-unit", choices=catalog_options.ANGLE_UNITS, help="the unit of those two columns"
-    )
-    group.add_argument("--lens-hdu", metavar="NAME", help="the table to read, if there are several")
+    add = parser.add_argument_group("lens catalogue", "As for the shapes.").add_argument
+    add("--lens-ra", metavar="NAME", help="the lenses' right ascension")
+    add("--lens-dec", metavar="NAME", help="the lenses' declination")
+    add("--lens-weight", metavar="NAME", help="a weight for each lens (default: lenses count equally)")
+    add("--lens-where", action="append", metavar="CONDITION", help="keep the lenses that meet it")
+    add("--lens-angle-unit", choices=catalog_options.ANGLE_UNITS, help="the unit of those two columns")
+    add("--lens-hdu", metavar="NAME", help="the table to read, if there are several")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -83,7 +64,8 @@ def run(args: argparse.Namespace) -> int:
     results.print_notes(profile.meta["notes"])
     sys.stdout.flush()
     if args.out:
-        _write(profile, Path(args.out), overwrite=args.overwrite)
+        with results.writing(args.out, args) as path:
+            _write(profile, path)
     if args.plot:
         from ..plots.profile import shear_profile
 
@@ -110,15 +92,13 @@ def _lenses(args: argparse.Namespace) -> "Lenses":
     return lenses
 
 
-def _write(profile: "Table", path: Path, *, overwrite: bool) -> None:
+def _write(profile: "Table", path: Path) -> None:
     """ECSV keeps the record of the input as it is; FITS and CSV carry it as lines of JSON."""
     kind, table = FORMATS[path.suffix.lower()], profile.copy()
     options: dict[str, Any] = {"comment": "# "} if kind == "ascii.csv" else {}
     if kind != "ascii.ecsv":
         table.meta = {"comments": [f"{key}: {json.dumps(value)}" for key, value in profile.meta.items()]}
-    with atomic_path(path, overwrite=overwrite) as scratch:
-        table.write(scratch, format=kind, **options)
-    print(f"wrote {path}", file=sys.stderr)
+    table.write(path, format=kind, **options)
 
 
 def _detection(meta: dict[str, Any]) -> str:
@@ -132,34 +112,16 @@ def _detection(meta: dict[str, Any]) -> str:
 
 
 def _as_text(profile: "Table") -> str:
-    from .._support.formatting import Table
-
-    formats = {
-        "radius": ".4g",
-        "g_t": "+.6f",
-        "g_t_error": ".6f",
-        "g_x": "+.6f",
-        "g_x_error": ".6f",
-        "n": "d",
-        "status": "s",
-        "g_t_mean": "+.6f",
-        "g_t_mean_error": ".6f",
-        "response": ".4f",
-    }
+    formats = {"radius": ".4g", "g_t": "+.6f", "g_t_error": ".6f", "g_x": "+.6f", "g_x_error": ".6f"}
+    formats |= {"n": "d", "status": "s", "g_t_mean": "+.6f", "g_t_mean_error": ".6f", "response": ".4f"}
     formats = {name: spec for name, spec in formats.items() if name in profile.colnames}
     rows = [
         ["-" if str(row[name]) == "nan" else format(row[name], spec) for name, spec in formats.items()]
         for row in profile
     ]
     meta = profile.meta
-    method = METHODS[meta["method"]].label
-    if meta["deshear"]:
-        method += ", de-sheared"
-    if "calibration" in meta:
-        method += ", calibrated"
-    place = (
-        "RA {:.6f}, Dec {:+.6f}".format(*meta["center"])
-        if "center" in meta
-        else f"{meta['n_lenses']:,} lenses"
-    )
-    return repr(Table(list(formats), rows, f"{method}, round {place}; radius in arcmin\n"))
+    method = METHODS[meta["method"]].label + (", de-sheared" if meta["deshear"] else "")
+    method += ", calibrated" if "calibration" in meta else ""
+    center = meta.get("center")
+    place = "RA {:.6f}, Dec {:+.6f}".format(*center) if center else f"{meta['n_lenses']:,} lenses"
+    return repr(formatting.Table(list(formats), rows, f"{method}, round {place}; radius in arcmin\n"))

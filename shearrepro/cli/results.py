@@ -4,7 +4,8 @@ import argparse
 import json
 import sys
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,23 +19,28 @@ if TYPE_CHECKING:
 FIGURE_FORMATS = {".png": "Description", ".pdf": "Subject", ".svg": "Description"}
 
 
-def add_output_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add ``--deshear``, ``--plot`` and ``--overwrite``."""
-    parser.add_argument(
-        "--deshear",
-        action=argparse.BooleanOptionalAction,
-        help="measure residuals with the shear removed (default: on, except for the mean)",
-    )
+def add_output_arguments(parser: argparse.ArgumentParser, *, deshear: bool = True) -> None:
+    """Add ``--plot``, ``--overwrite`` and, unless told otherwise, ``--deshear``."""
+    if deshear:
+        meaning = "measure residuals with the shear removed (default: on, except for the mean)"
+        parser.add_argument("--deshear", action=argparse.BooleanOptionalAction, help=meaning)
     parser.add_argument("--plot", metavar="FILE", help="draw the result, as .png, .pdf or .svg")
     parser.add_argument("--overwrite", action="store_true", help="replace an existing output")
+
+
+@contextmanager
+def writing(path: str, args: argparse.Namespace) -> Iterator[Path]:
+    """Yield a scratch path for an output, and say so once it is in place."""
+    with atomic_path(path, overwrite=args.overwrite) as scratch:
+        yield scratch
+    print(f"wrote {path}", file=sys.stderr)
 
 
 def save_figure(figure: Any, args: argparse.Namespace, record: object) -> None:
     """Write ``--plot``, with the version and ``record`` in its metadata."""
     field = FIGURE_FORMATS[Path(args.plot).suffix.lower()]
-    with atomic_path(args.plot, overwrite=args.overwrite) as scratch:
+    with writing(args.plot, args) as scratch:
         figure.savefig(scratch, metadata={"Creator": f"shearrepro {__version__}", field: json.dumps(record)})
-    print(f"wrote {args.plot}", file=sys.stderr)
 
 
 def print_notes(notes: Iterable[str]) -> None:
@@ -53,7 +59,7 @@ def print_corrected(
     path: str | list[str], advice: Iterable["Advice"], flips: Mapping[str, Any] | None = None
 ) -> None:
     """Print last the one command that follows all the advice on a file, and a sign hint's ``flips``."""
-    from ..catalog.model.advice import Advice, corrected_command
+    from ..catalog.model import Advice, corrected_command
 
     sys.stdout.flush()
     advice = [*advice, Advice("signs", "", flips or {})]

@@ -2,12 +2,10 @@
 
 import argparse
 import json
-import sys
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._support.output import atomic_path
 from .._support.spelling import split
 from ..errors import InputError
 from . import calibration_options, catalog_options, results
@@ -28,19 +26,13 @@ _KEYWORDS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a shape catalogue with its sheared versions")
-    parser.add_argument("--out", required=True, metavar="FILE", help="write the shapes, as .fits or .ecsv")
-    parser.add_argument(
-        "--keep", nargs="+", action="extend", default=[], metavar="COLUMN", help="columns to copy"
-    )
-    parser.add_argument(
-        "--max-shear",
-        type=float,
-        default=0.02,
-        metavar="SHEAR",
-        help="keep the weighted mean linear to 1%% up to this shear, at most 0.3 (default: %(default)s)",
-    )
-    parser.add_argument("--overwrite", action="store_true", help="replace an existing output")
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a shape catalogue with its sheared versions")
+    add("--out", required=True, metavar="FILE", help="write the shapes, as .fits or .ecsv")
+    add("--keep", nargs="+", action="extend", default=[], metavar="COLUMN", help="columns to copy")
+    linear = "keep the weighted mean linear to 1%% up to this shear, at most 0.3 (default: %(default)s)"
+    add("--max-shear", type=float, default=0.02, metavar="SHEAR", help=linear)
+    add("--overwrite", action="store_true", help="replace an existing output")
     calibration_options.add_arguments(parser, response=False)
     catalog_options.add_arguments(parser)
 
@@ -58,14 +50,15 @@ def run(args: argparse.Namespace) -> int:
     versions = calibration_options.load(args.file, args, extra=keep)
     assert isinstance(versions, dict)
     table = reweight(versions, max_shear=args.max_shear, keep=keep, **calibration_options.settings(args))
-    _write(table, Path(args.out), overwrite=args.overwrite)
+    with results.writing(args.out, args) as path:
+        _write(table, path)
     print(_as_text(table.meta))
     results.print_notes(table.meta["notes"])
     results.print_corrected(args.file, versions["noshear"].advice)
     return 0
 
 
-def _write(table: "Table", path: Path, *, overwrite: bool) -> None:
+def _write(table: "Table", path: Path) -> None:
     from ..catalog.formats.writing import write_ecsv, write_fits
 
     meta, write = table.meta, write_ecsv
@@ -75,9 +68,7 @@ def _write(table: "Table", path: Path, *, overwrite: bool) -> None:
         table.meta |= {key: meta[name] for key, name in _KEYWORDS.items() if meta[name] is not None}
         table.meta |= {"LONGSTRN": "OGIP 1.0", "CATALOG": json.dumps(meta)}
         table.meta["comments"] = [line for note in meta["notes"] for line in textwrap.wrap(note, 72)]
-    with atomic_path(path, overwrite=overwrite) as scratch:
-        write(table, scratch)
-    print(f"wrote {path}", file=sys.stderr)
+    write(table, path)
 
 
 def _as_text(meta: dict[str, Any]) -> str:

@@ -20,5 +20,5 @@ def solve(samples: Samples, deshear: bool, *, form: str = "loss") -> Complex:
     """
     iterated = look_up({"loss": False, "iterated": True}, form, "form of LAD")
     if deshear and iterated:
-        return over_rows(lad_solver.iterated_rows, samples)
+        return over_rows(lad_solver.iterated_rows, samples, True, False)
     return solve_with(lad_solver.locate, lad_solver.rows, samples, deshear)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.finite import LARGEST, count_unusable
+from .._kernels.passes import LARGEST, count_unusable
 from .._support.threads import run_blocks
 from .._support.types import Complex, Real, Samples
 from ..errors import InputError
@@ -73,9 +73,8 @@ def _checked_weights(w: Real, *, masked: bool) -> Real:
         raise InputError(f"weights must not be negative; got {smallest:.4g}")
     if not largest.all():
         where = f" in sample {np.argmin(largest)}" if len(w) > 1 else ""
-        raise InputError(
-            f"all points are masked or have zero weight{where}" if masked else f"all weights are zero{where}"
-        )
+        cause = "all points are masked or have zero weight" if masked else "all weights are zero"
+        raise InputError(cause + where)
     extreme = (largest > LARGEST) | (largest < 1 / LARGEST)
     return w / np.where(extreme, largest, 1)[:, None] if extreme.any() else w
 

@@ -80,9 +80,8 @@ class FieldExperiment(NamedTuple):
         rho = self.correlation
         if not -1 <= rho <= 1:
             raise InputError(f"a correlation lies in [−1, 1]; got {rho}")
-        real, imag = rng.uniform(
-            -self.amplitude, self.amplitude, (2, WAVES_PER_MODE, fields, len(self.modes))
-        )
+        shape = 2, WAVES_PER_MODE, fields, len(self.modes)
+        real, imag = rng.uniform(-self.amplitude, self.amplitude, shape)
         a, b, c, d = real + 1j * imag
         free = np.sqrt(1 - rho**2)
         amplitudes = np.stack([a, b, free * c + rho * b, free * d - rho * a], axis=-1).reshape(fields, -1)
@@ -147,11 +146,9 @@ def _fit_chunk(
     def run(name: str, fit: Fit) -> Complex:
         if is_ours(fit):
             return fit(e, waves, **options)
-        copies = {key: value.copy() for key, value in options.items()}
+        who, copies = f"the fit {name}", {key: value.copy() for key, value in options.items()}
         expected = "f(e, waves), which returns a row of finite amplitudes for each field"
-        return guarded(
-            lambda: fit(e.copy(), waves.copy(), **copies), (count, -1), f"the fit {name}", expected
-        )
+        return guarded(partial(fit, e.copy(), waves.copy(), **copies), (count, -1), who, expected)
 
     return {"input": amplitudes} | {name: run(name, fit) for name, fit in fits.items()}
 
@@ -175,6 +172,4 @@ def amplitude_bias(estimates: Complex, truth: Complex) -> Measured:
     >>> round(amplitude_bias(1.02 * truth, truth).value, 6)
     0.02
     """
-    return from_subsets(
-        lambda found, true: np.vdot(true, found).real / np.vdot(true, true).real - 1, estimates, truth
-    )
+    return from_subsets(lambda fit, a: np.vdot(a, fit).real / np.vdot(a, a).real - 1, estimates, truth)

@@ -67,9 +67,8 @@ def fit(
     if deshear and method != "lad":
         raise InputError(f"only lad de-shears a fit; got method {name_of(method)!r}")
     shapes, w, model, batch = _rows(e, weights, waves)
-    together = look_up(
-        {"amplitude": 1, "mode": WAVES_PER_MODE, "field": model.shape[1]}, per, "way of fitting"
-    )
+    sizes = {"amplitude": 1, "mode": WAVES_PER_MODE, "field": model.shape[1]}
+    together = look_up(sizes, per, "way of fitting")
     if not joint and per != "amplitude":
         raise InputError(f"the method {name_of(method)} fits one wave at a time; use per='amplitude'")
     if model.shape[1] % together:
@@ -104,27 +103,21 @@ def _rows(
     model = np.asarray(waves)
     if model.dtype.kind not in "biuf" or not np.isfinite(model).all():
         raise InputError("waves must be finite real numbers")
-    mismatch = InputError(
-        f"mismatched lengths: e has shape {samples.shape} and waves has shape {model.shape}"
-    )
-    if model.ndim < 2 or model.shape[-1] != samples.shape[-1] or not model.shape[-2]:
-        raise mismatch
     try:
+        if model.ndim < 2 or model.shape[-1] != samples.shape[-1] or not model.shape[-2]:
+            raise ValueError
         batch = np.broadcast_shapes(samples.shape[:-1], model.shape[:-2])
     except ValueError:
-        raise mismatch from None
+        shapes = f"e has shape {samples.shape} and waves has shape {model.shape}"
+        raise InputError(f"mismatched lengths: {shapes}") from None
 
     def spread(values: np.ndarray, row: tuple[int, ...]) -> np.ndarray:
         return np.array(np.broadcast_to(values, batch + row), order="C").reshape(-1, *row)
 
     w = np.ones(samples.e.shape) if samples.weights is None else samples.weights
     w = w / w.mean(axis=1, keepdims=True)
-    return (
-        spread(samples.e.reshape(samples.shape), samples.shape[-1:]),
-        spread(w.reshape(samples.shape), samples.shape[-1:]),
-        spread(model.astype(float, copy=False), model.shape[-2:]),
-        batch,
-    )
+    e, w = (spread(values.reshape(samples.shape), samples.shape[-1:]) for values in (samples.e, w))
+    return e, w, spread(model.astype(float, copy=False), model.shape[-2:]), batch
 
 
 def _least_squares(e: Complex, w: Real, groups: Real) -> Complex:

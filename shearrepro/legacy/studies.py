@@ -14,8 +14,7 @@ from ..methods import label_of
 from ..metrics import Measured, bias, efficiency, from_subsets
 from ..noise import Noise
 from ..paper.alternatives import GALAXIES, biweight, ellipsoids
-from ..paper.run import SEED
-from ..paper.studies import SHEAR
+from ..paper.run import SEED, SHEAR
 from ..simulation import Experiment, simulate
 from ..surveys import Rows
 

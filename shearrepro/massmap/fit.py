@@ -40,8 +40,6 @@ class NormalEquations:
     def __init__(self, waves: Waves, x: Real, y: Real, weights: Real) -> None:
         self.waves, self.x, self.y, self.weights = waves, x, y, weights
         self.spin = waves.spin
-        #: The number of multiplications by the normal matrix so far.
-        self.products = 0
         self._window = Convolution(window(waves, x, y, weights))
 
     def in_single_precision(self) -> "NormalEquations":
@@ -55,7 +53,6 @@ class NormalEquations:
         return np.conj(self.spin) * to_waves(self.waves, self.x, self.y, self.weights * shear)
 
     def multiply(self, amplitudes: Complex) -> Complex:
-        self.products += 1
         return np.conj(self.spin) * self._window(self.spin * amplitudes)
 
     def solve(self, right: Complex, freedom: Real, start: Complex, tolerance: float) -> Complex:
@@ -145,9 +142,8 @@ def fit_modes(galaxies: FlatCatalog, modes: int, method: str, *, reduced: bool =
 
     def update(unknowns: Complex) -> Complex:
         g, focus = predict(scale(unknowns, freedom))
-        return equations.solve(
-            equations.project(linearise(g) * (focus / calibration)), freedom, unknowns, 1e-2
-        )
+        right = equations.project(linearise(g) * (focus / calibration))
+        return equations.solve(right, freedom, unknowns, 1e-2)
 
     linearise = LOSSES[method](e, g, weights)
     unknowns = fixed_point(update, unknowns)

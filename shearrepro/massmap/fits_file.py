@@ -25,24 +25,12 @@ def extensions(result: "MassMap") -> fits.HDUList:
     primary.header.extend(_cards(result))
     error = fits.ImageHDU(result.kappa_error, coordinates, name="KAPPA_ERROR")
     error.header["NMAPS"] = result._noise.maps, "maps of randomly turned shapes"
-    return fits.HDUList(
-        [
-            primary,
-            fits.ImageHDU(result.kappa_b, coordinates, name="KAPPA_B"),
-            fits.ImageHDU(result.counts.astype(np.int32), coordinates, name="COUNTS"),
-            _power_table(result.band_powers),
-            error,
-            fits.ImageHDU(result.snr, coordinates, name="SNR"),
-            _peak_table(result),
-        ]
-    )
-
-
-def _peak_table(result: "MassMap") -> fits.BinTableHDU:
-    hdu = fits.table_to_hdu(result.peaks)
-    hdu.name = "PEAKS"
-    hdu.header["SNR_MIN"] = result.threshold, f"noise alone passes this in {FALSE_ALARMS:.0%} of maps"
-    return hdu
+    b_mode = fits.ImageHDU(result.kappa_b, coordinates, name="KAPPA_B")
+    counts = fits.ImageHDU(result.counts.astype(np.int32), coordinates, name="COUNTS")
+    snr = fits.ImageHDU(result.snr, coordinates, name="SNR")
+    peaks = fits.BinTableHDU(result.peaks, name="PEAKS")
+    peaks.header["SNR_MIN"] = result.threshold, f"noise alone passes this in {FALSE_ALARMS:.0%} of maps"
+    return fits.HDUList([primary, b_mode, counts, _power_table(result.band_powers), error, snr, peaks])
 
 
 def _cards(result: "MassMap") -> list[tuple[Any, ...]]:
@@ -73,19 +61,11 @@ def _cards(result: "MassMap") -> list[tuple[Any, ...]]:
 
 
 def _power_table(power: BandPowers) -> fits.BinTableHDU:
-    spectra = {
-        "c_e": power.e_mode,
-        "c_e_error": power.e_error,
-        "c_b": power.b_mode,
-        "c_b_error": power.b_error,
-    }
-    table = Table(
-        {"ell": power.ell, "ell_min": power.edges[:-1], "ell_max": power.edges[1:], **spectra},
-        units=dict.fromkeys(spectra, "sr"),
-    )
-    table["c_e_covariance"] = power.covariance
-    table["c_e_covariance"].unit = "sr2"
-    hdu = fits.table_to_hdu(table)
-    hdu.name = "POWER"
+    bands = {"ell": power.ell, "ell_min": power.edges[:-1], "ell_max": power.edges[1:]}
+    spectra = {"c_e": power.e_mode, "c_e_error": power.e_error}
+    spectra |= {"c_b": power.b_mode, "c_b_error": power.b_error}
+    units = dict.fromkeys(spectra, "sr") | {"c_e_covariance": "sr2"}
+    table = Table(bands | spectra | {"c_e_covariance": power.covariance}, units=units)
+    hdu = fits.BinTableHDU(table, name="POWER")
     hdu.header["NOISE"] = power.noise, "[sr] shape-noise power, already subtracted"
     return hdu

@@ -84,9 +84,8 @@ class Grid(NamedTuple):
             np.clip(np.rint((v - axis[0]) / self.pixel).astype(int), 0, len(axis) - 1)
             for v, axis in ((y, self.y), (x, self.x))
         )
-        return np.bincount(row * len(self.x) + column, values, self.x.size * self.y.size).reshape(
-            len(self.y), -1
-        )
+        sums = np.bincount(row * len(self.x) + column, values, self.x.size * self.y.size)
+        return sums.reshape(len(self.y), -1)
 
 
 def grid_over(center: tuple[float, float], x: Real, y: Real, pixels: int) -> Grid:

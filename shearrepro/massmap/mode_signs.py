@@ -7,7 +7,7 @@ import numpy as np
 from .._support.spelling import spell
 from .._support.types import Complex, Real
 from ..catalog import ReadOptions
-from ..catalog.model.advice import flipping
+from ..catalog.model import flipping
 from .fit import Fit, FlatCatalog, NormalEquations, prior_widths, scale
 from .pair_power import extent
 from .transforms import Waves, to_points

@@ -1,19 +1,21 @@
 """From a catalogue to its map."""
 
 import warnings
+from dataclasses import replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from .._support.guarded import name_of
 from ..catalog import Catalog
 from ..catalog.measuring.calibration import STEP, Calibration, Given, Versions
+from ..catalog.measuring.estimator import set_up
 from ..errors import InputError, look_up
 from .fit import KAPPA_LIMIT, fit_modes
 from .grid import flatten, grid_over
 from .losses import LOSSES
 from .mode_signs import sign_hint
-from .response import with_response
 from .result import MassMap
 from .shape_noise import CERTAIN
 
@@ -86,7 +88,7 @@ def mass_map(
     (150.05, 2.03)
     """
     check_settings(method, modes, mean_kappa)
-    catalog, factor, record = with_response(Calibration(catalog, step=step, response=response), method)
+    catalog, factor, record = _with_response(Calibration(catalog, step=step, response=response), method)
     center, galaxies = flatten(catalog)
     galaxies = galaxies._replace(calibration=galaxies.calibration * factor)
     if modes is None:
@@ -101,10 +103,8 @@ def mass_map(
     if hint:
         warnings.warn(hint, stacklevel=2)
     if reduced and image.real.max() > KAPPA_LIMIT:
-        warnings.warn(
-            f"the convergence passes {KAPPA_LIMIT}, where lensing is strong; do not trust the map there",
-            stacklevel=2,
-        )
+        doubt = f"the convergence passes {KAPPA_LIMIT}, where lensing is strong; do not trust the map there"
+        warnings.warn(doubt, stacklevel=2)
     # κ → κ₀ + (1 − κ₀) κ leaves every reduced shear as it is.
     if reduced:
         image *= 1 - mean_kappa
@@ -123,3 +123,17 @@ def mass_map(
         _fit=fit,
         _provenance=catalog.provenance() | record,
     )
+
+
+def _with_response(calibration: Calibration, method: str) -> tuple[Catalog, float, dict[str, Any]]:
+    """The shapes to fit, their response R, and what the output records of it. Without one, R is 1."""
+    catalog = calibration.catalog
+    if not calibration:
+        return catalog, 1.0, {}
+    found = calibration.response(set_up(catalog, method, None))
+    if method == "mean":
+        # Unequal responses would leak E into B. LAD must keep its shapes round, and so takes their average.
+        e = catalog.e.real / found.r11.value + 1j * catalog.e.imag / found.r22.value
+        catalog = replace(catalog, e=np.asarray(found.value * e, dtype=complex))
+    record = {"response": found.value, "response_error": found.error, "notes": calibration.notes()}
+    return catalog, found.value, {"calibration": calibration.record() | record}

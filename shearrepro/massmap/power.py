@@ -99,9 +99,8 @@ def _simulate(bands: Bands, fit: Fit) -> Real:
     def once() -> Real:
         white = normal(side**2).reshape(side, side)
         amplitudes = direct * fft.ifftshift(white) + mirrored * fft.ifftshift(np.conj(white[::-1, ::-1]))
-        shapes = weight * (uniform + fft.ifft2(amplitudes, norm="forward").flat[cells]) + noise * normal(
-            len(cells)
-        )
+        field = uniform + fft.ifft2(amplitudes, norm="forward").flat[cells]
+        shapes = weight * field + noise * normal(len(cells))
         grid = np.zeros((side, side), complex)
         grid.flat[cells] = shapes
         return bands.power(fft.fftshift(fft.fft2(grid)), self_pairs * shapes)

@@ -15,13 +15,12 @@ from numpy.typing import NDArray
 from .._support.output import atomic_path
 from .._support.types import Real
 from ..catalog import sky
-from ..catalog.measuring.limits import BIAS_LIMIT
+from ..catalog.measuring.injection import BIAS_LIMIT
 from .fit import Fit, FlatCatalog
 from .fits_file import extensions
-from .footprint import footprint
 from .grid import Grid
 from .noise_maps import MapNoise, in_sigmas, measure_noise
-from .peaks import find_peaks
+from .peaks import find_peaks, footprint
 from .power import BandPowers, measure_power
 
 
@@ -201,9 +200,8 @@ class MassMap:
     @cached_property
     def band_powers(self) -> BandPowers:
         """The power spectra, computed on first use. The map's regularisation does not enter them."""
-        return measure_power(
-            self._galaxies, self._fit, scale=(1 - self.mean_kappa) ** 2 if self.reduced else 1.0
-        )
+        sheet = 1 - self.mean_kappa if self.reduced else 1.0
+        return measure_power(self._galaxies, self._fit, scale=sheet**2)
 
     def write(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write the maps, their errors, the peaks and the band powers as FITS, whole or not at all.

@@ -11,9 +11,8 @@ from ..metrics import Measured
 from . import table_1, table_a1, table_c1, tables_b
 from .comparison import CheckFailed, Comparison
 from .published import Published, published
-from .run import SEED, Run
+from .run import ESTIMATORS, METHOD_OF, SEED, SHEAR, Run
 from .sources import VARIABLE
-from .studies import ESTIMATORS, METHOD_OF, SHEAR
 from .verdicts import Row, basis, judge_all
 
 _USUAL = {"seed": SEED, "scale": 1.0, "shear": SHEAR, "size": 100, "estimators": ESTIMATORS}

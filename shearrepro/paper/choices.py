@@ -16,6 +16,7 @@ from .readings import Choice, Reading
 
 #: The shears of the paper's Figure 11.
 SHEARS = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35)
+_bounded = partial(Reading, noise=BOUNDED, weighted="lensfit")
 
 
 def _keys(tables: Collection[str], block: str = "noise-free", **wanted: Collection[str]) -> list[Key]:
@@ -37,127 +38,79 @@ def _lad_of_one_wave(fit: Callable[..., Complex], **options: object) -> dict[str
 
 def choices() -> dict[str, Choice]:
     """Every choice, by a short name."""
-    efficiencies = ("B.1", "B.2", "B.3")
-    forms = [
+    found, efficiencies = {}, ("B.1", "B.2", "B.3")
+
+    keys = _keys(efficiencies, population=("elliptical", "disk", "combined"))
+    readings = [Reading("Uniform in θ"), Reading("Isotropic", shapes=isotropic)]
+    found["angle"] = Choice("Viewing angle", keys, 10_000, readings)
+
+    keys = _keys(efficiencies, population=("elliptical", "disk"))
+    rules = {"Draw both again": "redrawn", "Sort the axes": "sorted", "Clip them": "clipped"}
+    readings = [Reading(name, shapes=partial(ellipsoids, rule=rule)) for name, rule in rules.items()]
+    found["axes"] = Choice("Axis ratios", keys, 20_000, [Reading("Cut b, and then c"), *readings])
+
+    readings = [Reading("At 0.2"), Reading("Where σₑ = 0.25", shapes=lambda _: uniform_of_width(0.25)[1])]
+    found["cut"] = Choice("The cut in q", _keys(["B.4"], population=["uniform"]), 15_000, readings)
+
+    readings = [
         Reading("Minimise the sum of de-sheared distances"),
         Reading("De-shear until the median is zero", methods={"lad": partial(estimate, form="iterated")}),
     ]
-    scored, *others = REACHES
-    reaches = [Reading(k, methods={"bi": partial(biweight, reach=k, steps=5)}) for k in others]
-    biases = _keys(["A.1"]) + _keys(["A.1"], "noisy")
-    real = [
-        key for s in ("full", "conservative") for key in _keys(["B.1"], f"cfhtlens-{s}", population=["all"])
+    found["lad"] = Choice("De-sheared LAD", _keys(["B.1"]), 15_000, readings)
+    keys = [k for s in ("full", "conservative") for k in _keys(["B.1"], f"cfhtlens-{s}", population=["all"])]
+    found["lad, real"] = Choice("De-sheared LAD, on KiDS shapes", keys, 30_000, readings)
+    readings = [Reading("Used"), Reading("Ignored", methods={"lad": alternatives.unweighted_lad})]
+    found["weights"] = Choice("LAD's weights, on KiDS shapes", keys, 30_000, readings)
+
+    biases, (scored, *others) = _keys(["A.1"]) + _keys(["A.1"], "noisy"), REACHES
+    keys = [key for key in biases if (key.estimator, key.deshear) == ("bi", "no")] + _keys(["B.2"])
+    readings = [Reading(scored.removesuffix(" (ours)"))]
+    readings += [Reading(k, methods={"bi": partial(biweight, reach=k, steps=5)}) for k in others]
+    found["biweight"] = Choice("The biweight's reach k", keys, 10_000, readings)
+
+    readings = [Reading("The bias at g = 0.2"), Reading("A slope over seven shears", shears=SHEARS)]
+    found["slope"] = Choice("The shear of Table A.1", biases, 35_000, readings)
+
+    readings = [Reading("Its mean"), Reading("Its spatial median", methods={"chp": lad_of_last_hull})]
+    found["hull"] = Choice("The last hull", _keys(["B.4"], estimator=["chp"], at=["10"]), 6_000, readings)
+
+    keys = _keys(["A.1", *efficiencies], "noisy", population=["combined"])
+    readings = [
+        Reading("Composed, unweighted", 2),
+        Reading("Composed, weighted", 2, weighted="lensfit"),
+        Reading("Added, weighted", noise=replace(BOUNDED, rule="additive"), weighted="lensfit"),
+        Reading("Bounded, unweighted", noise=BOUNDED),
+        _bounded("Bounded, weighted"),
+        _bounded("Bounded, weighted, with a floor", 1, noise=replace(BOUNDED, floor=Noise().floor)),
     ]
-    bounded = partial(Reading, noise=BOUNDED, weighted="lensfit")
+    return found | {"noise": Choice("Noise, and its weights", keys, 8_000, readings)} | _of_fields()
+
+
+def _of_fields() -> dict[str, Choice]:
+    """The choices that concern Table C.1."""
+    printed = {"chp,no,amplitude": partial(shifted, method="chp")}
+    peeling = [Reading("The points e / M, with weights M²")]
+    peeling += [Reading("As printed: sgn(M) e, with weights |M|", methods=printed)]
+    squared = _lad_of_one_wave(reweighted, power=2)
+    wave = [
+        Reading("Regression: e / M, with weights |M|"),
+        Reading("e / M, unweighted", methods=_lad_of_one_wave(reweighted, power=0)),
+        Reading("e / M, with weights M²", methods=squared),
+        Reading("sgn(M) e, with weights |M|", methods=_lad_of_one_wave(shifted, method="lad")),
+        Reading("Each wave removed before the next", methods=_lad_of_one_wave(in_turn)),
+    ]
     four_modes = FieldExperiment(modes=[(1, 1), (1, 2), (2, 1), (2, 2)], amplitude=0.09)
-    as_printed = {"chp,no,amplitude": partial(shifted, method="chp")}
+    correlated = FieldExperiment(amplitude=0.19, correlation=0.7)
+    inputs = [
+        Reading("One mode, independent amplitudes", 1),
+        Reading("Four modes of the same total power", 1, fields=four_modes),
+        Reading("Correlated amplitudes, LAD weighted by M²", 2, fields=correlated, methods=squared),
+    ]
+    fits = [Reading("Composed, unweighted", 3), Reading("Composed, weighted", 3, weighted="lensfit")]
+    fits += [_bounded("Bounded, weighted", 1)]
     return {
-        "angle": Choice(
-            "Viewing angle",
-            _keys(efficiencies, population=("elliptical", "disk", "combined")),
-            10_000,
-            [Reading("Uniform in θ"), Reading("Isotropic", shapes=isotropic)],
-        ),
-        "axes": Choice(
-            "Axis ratios",
-            _keys(efficiencies, population=("elliptical", "disk")),
-            20_000,
-            [
-                Reading("Cut b, and then c"),
-                Reading("Draw both again", shapes=partial(ellipsoids, rule="redrawn")),
-                Reading("Sort the axes", shapes=partial(ellipsoids, rule="sorted")),
-                Reading("Clip them", shapes=partial(ellipsoids, rule="clipped")),
-            ],
-        ),
-        "cut": Choice(
-            "The cut in q",
-            _keys(["B.4"], population=["uniform"]),
-            15_000,
-            [Reading("At 0.2"), Reading("Where σₑ = 0.25", shapes=lambda _: uniform_of_width(0.25)[1])],
-        ),
-        "lad": Choice("De-sheared LAD", _keys(["B.1"]), 15_000, forms),
-        "lad, real": Choice("De-sheared LAD, on KiDS shapes", real, 30_000, forms),
-        "weights": Choice(
-            "LAD's weights, on KiDS shapes",
-            real,
-            30_000,
-            [Reading("Used"), Reading("Ignored", methods={"lad": alternatives.unweighted_lad})],
-        ),
-        "biweight": Choice(
-            "The biweight's reach k",
-            [key for key in biases if (key.estimator, key.deshear) == ("bi", "no")] + _keys(["B.2"]),
-            10_000,
-            [Reading(scored.removesuffix(" (ours)")), *reaches],
-        ),
-        "slope": Choice(
-            "The shear of Table A.1",
-            biases,
-            35_000,
-            [Reading("The bias at g = 0.2"), Reading("A slope over seven shears", shears=SHEARS)],
-        ),
-        "hull": Choice(
-            "The last hull",
-            _keys(["B.4"], estimator=["chp"], at=["10"]),
-            6_000,
-            [Reading("Its mean"), Reading("Its spatial median", methods={"chp": lad_of_last_hull})],
-        ),
-        "noise": Choice(
-            "Noise, and its weights",
-            _keys(["A.1", *efficiencies], "noisy", population=["combined"]),
-            8_000,
-            [
-                Reading("Composed, unweighted", 2),
-                Reading("Composed, weighted", 2, weighted="lensfit"),
-                Reading("Added, weighted", noise=replace(BOUNDED, rule="additive"), weighted="lensfit"),
-                Reading("Bounded, unweighted", noise=BOUNDED),
-                bounded("Bounded, weighted"),
-                bounded("Bounded, weighted, with a floor", 1, noise=replace(BOUNDED, floor=Noise().floor)),
-            ],
-        ),
-        "peeling": Choice(
-            "Hull peeling of one wave",
-            _keys(["C.1"], estimator=["chp"]),
-            200,
-            [
-                Reading("The points e / M, with weights M²"),
-                Reading("As printed: sgn(M) e, with weights |M|", methods=as_printed),
-            ],
-        ),
-        "wave": Choice(
-            "LAD for one wave",
-            _keys(["C.1"], estimator=["lad"], at=["amplitude"]),
-            300,
-            [
-                Reading("Regression: e / M, with weights |M|"),
-                Reading("e / M, unweighted", methods=_lad_of_one_wave(reweighted, power=0)),
-                Reading("e / M, with weights M²", methods=_lad_of_one_wave(reweighted, power=2)),
-                Reading("sgn(M) e, with weights |M|", methods=_lad_of_one_wave(shifted, method="lad")),
-                Reading("Each wave removed before the next", methods=_lad_of_one_wave(in_turn)),
-            ],
-        ),
-        "input": Choice(
-            "Fourier input",
-            _keys(["C.1"]),
-            600,
-            [
-                Reading("One mode, independent amplitudes", 1),
-                Reading("Four modes of the same total power", 1, fields=four_modes),
-                Reading(
-                    "Correlated amplitudes, LAD weighted by M²",
-                    2,
-                    fields=FieldExperiment(amplitude=0.19, correlation=0.7),
-                    methods=_lad_of_one_wave(reweighted, power=2),
-                ),
-            ],
-        ),
-        "fits": Choice(
-            "Noisy Fourier fits",
-            _keys(["C.1"], "noisy"),
-            600,
-            [
-                Reading("Composed, unweighted", 3),
-                Reading("Composed, weighted", 3, weighted="lensfit"),
-                bounded("Bounded, weighted", 1),
-            ],
-        ),
+        "peeling": Choice("Hull peeling of one wave", _keys(["C.1"], estimator=["chp"]), 200, peeling),
+        "wave": Choice("LAD for one wave", _keys(["C.1"], estimator=["lad"], at=["amplitude"]), 300, wave),
+        "input": Choice("Fourier input", _keys(["C.1"]), 600, inputs),
+        "fits": Choice("Noisy Fourier fits", _keys(["C.1"], "noisy"), 600, fits),
     }

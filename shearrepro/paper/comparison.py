@@ -55,13 +55,10 @@ class Comparison:
             Those rows.
         """
 
-        def fits(row: Row) -> bool:
-            return all(
-                getattr(row.key if hasattr(Key, name) else row, name) == value
-                for name, value in wanted.items()
-            )
+        def has(row: Row, name: str) -> bool:
+            return getattr(row.key if hasattr(Key, name) else row, name) == wanted[name]
 
-        return replace(self, rows=[row for row in self.rows if fits(row)])
+        return replace(self, rows=[row for row in self.rows if all(has(row, name) for name in wanted)])
 
     def without(self, **unwanted: object) -> Self:
         """Leave out rows.
@@ -112,9 +109,8 @@ class Comparison:
     def row_counts(self) -> Counter[str]:
         """How many rows of the paper's tables have each verdict. A row takes that of its worst value."""
         worst_last = ["input", "reproduced", "consistent", "differs", "failed"]
-        ordered = sorted(
-            self.where(independent=True).without(verdict=""), key=lambda row: worst_last.index(row.verdict)
-        )
+        judged = self.where(independent=True).without(verdict="")
+        ordered = sorted(judged, key=lambda row: worst_last.index(row.verdict))
         return Counter({row.key.table_row: row.verdict for row in ordered}.values())
 
     def require(self) -> Self:
@@ -134,50 +130,22 @@ class Comparison:
             if group.rows
         ]
         by_row = self.row_counts()
-        return Table(
-            [
-                "Distinct values",
-                "all",
-                *(f"{symbol} {name}" for name, symbol in VERDICTS.items()),
-                "weak evidence",
-            ],
-            [*values, ["Rows, by their worst value", by_row.total(), *(by_row[v] for v in VERDICTS), ""]],
-        )
+        header = ["Distinct values", "all", *(f"{mark} {name}" for name, mark in VERDICTS.items())]
+        last = ["Rows, by their worst value", by_row.total(), *(by_row[name] for name in VERDICTS), ""]
+        return Table([*header, "weak evidence"], [*values, last])
 
     def inputs(self) -> Table:
         """How far we miss each ``input`` that we also compute. An input is no test, and can be far off."""
-        return Table(
-            ["Table", "Input", "Published", "Ours", "Miss", "What it guided"],
-            [
-                [
-                    row.key.table,
-                    render.place(row),
-                    row.published,
-                    render.ours(row),
-                    render.miss(row),
-                    INPUTS.get(row.key, "nothing" if row.key.population == "all" else "a colour class"),
-                ]
-                for row in self.where(verdict="input", independent=True)
-                if render.miss(row)
-            ],
-        )
+        lines = []
+        for row in filter(render.miss, self.where(verdict="input", independent=True)):
+            guided = INPUTS.get(row.key, "nothing" if row.key.population == "all" else "a colour class")
+            lines.append([*render.leading_cells(row), render.miss(row), guided])
+        return Table(["Table", "Input", "Published", "Ours", "Miss", "What it guided"], lines)
 
     def listing(self) -> Table:
         """One line a value."""
-        return Table(
-            ["Table", "Value", "Published", "Ours", "Verdict", "Cause"],
-            [
-                [
-                    row.key.table,
-                    render.place(row),
-                    row.published,
-                    render.ours(row),
-                    row.verdict,
-                    render.cause(row),
-                ]
-                for row in self.rows
-            ],
-        )
+        lines = [[*render.leading_cells(row), row.verdict, render.cause(row)] for row in self.rows]
+        return Table(["Table", "Value", "Published", "Ours", "Verdict", "Cause"], lines)
 
     def to_csv(self) -> str:
         """The columns of ``published.csv``, then ``ours``, ``our_error`` and ``verdict``."""

@@ -9,8 +9,7 @@ from ..ellipticity import remove_shear
 from ..simulation import Experiment, simulate
 from .alternatives import uniform_of_width
 from .published import Key, published
-from .run import SEED
-from .studies import SHEAR, estimator
+from .run import SEED, SHEAR, estimator
 from .tables_b import COVERAGES, ESTIMATOR_OF
 
 POPULATIONS = ("gaussian", "uniform", "elliptical", "disk", "combined")

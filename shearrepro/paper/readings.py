@@ -17,8 +17,7 @@ from ..simulation import Experiment, simulate
 from ..surveys import Shapes, stand_in
 from . import render
 from .published import Key, published
-from .run import SEED
-from .studies import SHEAR, estimator
+from .run import SEED, SHEAR, estimator
 from .table_c1 import FITS, REFERENCE
 
 #: A reading fits if none of its values is further from the paper's than this many combined errors.

@@ -13,15 +13,10 @@ from ..populations import POPULATIONS
 from ..surveys import Survey
 from .discrepancies import why_consistent
 from .published import TABLES, Key
-from .studies import METHOD_OF
+from .run import METHOD_OF
 from .verdicts import VERDICTS, Row
 
-_BLOCKS = {
-    "noise-free": "noise-free",
-    "noisy": "noisy",
-    "cfhtlens-full": "CFHTLenS full",
-    "cfhtlens-conservative": "CFHTLenS conservative",
-}
+_BLOCKS = {"cfhtlens-full": "CFHTLenS full", "cfhtlens-conservative": "CFHTLenS conservative"}
 _QUANTITIES = {
     "count": "galaxies",
     "sigma_e": "σₑ",
@@ -85,7 +80,7 @@ def _column_label(key: Key) -> str:
 
 def describe(key: Key, *, stand_in: bool = False) -> str:
     """A value's place in its table, in words."""
-    block = _BLOCKS[key.block] + (" (ours on other shapes)" if stand_in else "")
+    block = _BLOCKS.get(key.block, key.block) + (" (ours on other shapes)" if stand_in else "")
     return f"{block}: {_row_label(key)}, {_column_label(key)}"
 
 
@@ -101,6 +96,11 @@ def ours(row: Row) -> str:
     if row.key.table == "1":
         return f"{row.ours.value:.{0 if row.key.quantity == 'count' else 3}f}"
     return with_error(*row.ours)
+
+
+def leading_cells(row: Row) -> list[str]:
+    """How a value's line in a listing begins: its table, its place, the published value and ours."""
+    return [row.key.table, place(row), str(row.published), ours(row)]
 
 
 def miss(row: Row) -> str:
@@ -216,10 +216,10 @@ def _line(row: Row) -> str:
     if not key.independent:
         deviation = "restates η" if key.quantity == "delta_s" else "restates B.1–3"
     link = f'<a href="{TABLES[key.table].chapter}.ipynb#{anchor(key)}">{escape(place(row))}</a>'
-    cells = "</td><td>".join([key.table, link, printed(row), ours(row), deviation, verdict])
+    inner = "</td><td>".join([key.table, link, printed(row), ours(row), deviation, verdict])
     data = f'data-table="{key.table}" data-estimator="{estimator_label(key) or "none"}"'
     restated = "" if key.independent else ' class="sr-restated"'
-    return f'<tr {data} data-verdict="{row.verdict}"{restated}><td>{cells}</td></tr>'
+    return f'<tr {data} data-verdict="{row.verdict}"{restated}><td>{inner}</td></tr>'
 
 
 def scorecard(rows: Sequence[Row]) -> str:

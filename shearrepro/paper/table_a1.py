@@ -8,8 +8,7 @@ from .._support.progress import progress
 from ..metrics import Measured, bias
 from ..simulation import simulate
 from .published import Key, Naming, Placed
-from .run import Run
-from .studies import ESTIMATORS, NAME_OF, SHEAR, experiment
+from .run import ESTIMATORS, NAME_OF, SHEAR, Run, experiment
 
 #: Enough for our errors to lie below the published ones, which the paper's 10⁴ samples would not give.
 SAMPLES = {"noise-free": 600_000, "noisy": 160_000}

@@ -7,6 +7,7 @@ from .._support.once import once
 from .._support.progress import progress
 from ..fourier import FieldExperiment, amplitude_bias, fit, simulate_fits
 from ..metrics import Measured, efficiency
+from ..noise import Noise
 from .published import Key, Naming, Placed
 from .run import Run
 
@@ -39,11 +40,10 @@ def place(
 def compute(run: Run) -> dict[Key, Measured]:
     """All seven fits see the same fields, each of 1,000 galaxies under one full mode."""
     label_of = {method: label for label, method in ESTIMATORS.items()}
-    fits = {
-        (label_of[f.keywords["method"]], f.keywords["per"], f.keywords["deshear"]): f for f in FITS.values()
-    }
+    ways = [f.keywords for f in FITS.values()]
+    fits = {(label_of[way["method"]], way["per"], way["deshear"]): partial(fit, **way) for way in ways}
     ours = {}
-    for block, noise in progress({"noise-free": None, "noisy": run.noise}.items(), "Table C.1"):
+    for block, noise in progress({"noise-free": None, "noisy": Noise()}.items(), "Table C.1"):
         experiment, seed = FieldExperiment(noise=noise), run.seed_for("C.1", block)
         found = simulate_fits(experiment, fits, run.samples(FIELDS), seed=seed, executor=run.executor)
         reference, truth = found["Least squares", "amplitude", False], found["input"]

@@ -7,9 +7,8 @@ from .._support.progress import progress
 from ..metrics import Measured, delta_s, efficiencies
 from ..simulation import simulate
 from .published import Key, Naming, Placed
-from .run import Run
+from .run import ESTIMATORS, NAME_OF, SHEAR, Run, experiment
 from .sources import COLOURS
-from .studies import ESTIMATORS, NAME_OF, SHEAR, experiment
 
 ESTIMATOR_OF = {"B.1": "lad", "B.2": "bi", "B.3": "chp"}
 COVERAGES = (25, 38.3, 50, 68.3, 75, 86.6, 95.4)

@@ -8,6 +8,7 @@ from .._support.types import Complex
 from ..ellipticity import remove_shear
 from ..estimators.chp import hull_layers
 from ..metrics import Measured
+from .mapping import plane
 from .style import COLOURS, GREY, INK, LIGHT, Figure, look, panels, styled
 
 CONTOURS = (95.4, 86.6, 68.3, 38.3)
@@ -33,14 +34,7 @@ def peeled_estimates(estimates: Mapping[tuple[bool, complex], Complex], reach: f
         ax.plot(miss.real.mean(), miss.imag.mean(), "P", color="white", mec=INK, mew=0.6, ms=7)
         name = f"{g.real:.2f}" + (f"{g.imag:+.2f}i" if g.imag else "")
         title = f"{'De-sheared' if deshear else 'Not de-sheared'}, $g = {name}$"
-        ax.set(
-            title=title,
-            xlabel=r"$\Delta e_1$",
-            ylabel=r"$\Delta e_2$",
-            xlim=(-reach, reach),
-            ylim=(-reach, reach),
-        )
-        ax.locator_params(nbins=5)
+        plane(ax, title, reach, r"\Delta e")
         ax.label_outer()
     return figure
 
@@ -52,9 +46,7 @@ def against_shear(shears: Sequence[float], biases: Mapping[str, Mapping[str, Seq
     for ax, (title, curves) in zip(axes, biases.items(), strict=True):
         ax.axhline(0, color=LIGHT, linewidth=1)
         for method, m in curves.items():
-            value, error = np.transpose(m) * shears
-            label, colour, marker = look(method, curves)
-            ax.errorbar(shears, value, error, label=label, color=colour, marker=marker, ms=3.5, lw=1.2)
+            look(method, curves).draw(ax, shears, (np.transpose(m) * shears).T, ms=3.5, lw=1.2)
         ax.set(title=title, xlabel="Input shear, $g$", xlim=(0, None))
     axes[0].set_ylabel(r"Bias, $\langle\hat g\rangle - g$")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)

@@ -2,12 +2,10 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from ..beyond.bound import Bound
 from ..beyond.likelihood_trials import Outcome
 from ..populations import POPULATIONS
-from .style import COLOURS, INK, LIGHT, Figure, look, panels, styled
+from .style import COLOURS, INK, LIGHT, Figure, look, panels, styled, tick_at
 
 
 @styled
@@ -23,17 +21,12 @@ def efficiency_against_noise(
         axis.axhline(1, color=COLOURS["mean"], linestyle="--", linewidth=1.2, label="Mean")
         rows = [level[population] for level in outcomes.values()]
         for method in (name for name in rows[0] if name != "mean"):
-            value, error = np.transpose([row[method].efficiency for row in rows])
-            label, colour, marker = look(method, rows[0])
-            axis.errorbar(list(outcomes), value, error, label=label, color=colour, marker=marker, lw=1.1)
+            look(method, rows[0]).draw(axis, list(outcomes), [row[method].efficiency for row in rows], lw=1.1)
         axis.set(title=POPULATIONS[population].label, xscale="log", yscale="log", ylim=(0.23, 14))
-        axis.set_xticks([0.01, 0.03, 0.1, 0.3], ["0.01", "0.03", "0.1", "0.3"])
-        axis.set_yticks([0.3, 1, 3, 10], ["0.3", "1", "3", "10"])
-        axis.minorticks_off()
+        axis.set(xlabel="noise per component, σ", ylabel="efficiency η")
+        tick_at(axis.xaxis, 0.01, 0.03, 0.1, 0.3)
+        tick_at(axis.yaxis, 0.3, 1, 3, 10)
+        axis.label_outer()
     axes[0, 0].text(0.5, 0.7, "out of reach", transform=axes[0, 0].transAxes, ha="center", style="italic")
-    for axis in axes[-1]:
-        axis.set_xlabel("noise per component, σ")
-    for axis in axes[:, 0]:
-        axis.set_ylabel("efficiency η")
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     return figure

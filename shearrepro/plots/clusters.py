@@ -15,9 +15,7 @@ from .style import GREY, INK, LIGHT, Figure, look, panels, styled
 def shares_of_the_mean(samples: Mapping[str, Mapping[str, Any]]) -> Figure:
     """A row for each sample of real galaxies, with each estimator's signal and signal-to-noise."""
     figure, axes = panels(1, 2, height=1 + 0.46 * len(samples), sharex=True, sharey=True)
-    for ax, key, title in zip(
-        axes, ("signal_ratio", "snr_ratio"), ("Signal", "Signal-to-noise"), strict=True
-    ):
+    for ax, key, title in (axes[0], "signal_ratio", "Signal"), (axes[1], "snr_ratio", "Signal-to-noise"):
         ax.axvline(1, color=look("mean").colour, label="Mean")
         for k, (name, (method, deshear)) in enumerate(ESTIMATORS.items()):
             x, error = ([row[name][column] for row in samples.values()] for column in (key, f"{key}_error"))

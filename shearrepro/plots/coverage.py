@@ -34,9 +34,7 @@ def pull(g1: Real, total: Real, scatter: float, estimate: float, error: float) -
     figure, ax = panels(height=3.1, width=6.4)
     ax.axhspan(-scatter, scatter, color=_BAND, label="Scatter of the pull")
     ax.plot(g1, total, color=INK, label="Total pull")
-    ax.errorbar(
-        estimate, 0, xerr=error, fmt="o", color=COLOURS["lad"], capsize=4, label="Estimate and error bar"
-    )
+    ax.errorbar(estimate, 0, xerr=error, fmt="o", c=COLOURS["lad"], capsize=4, label="Estimate and error bar")
     ax.set(xlabel="Trial shear $g_1$", ylabel=r"$\sum_i \psi_1(r_i)$", xlim=(g1[0], g1[-1]))
     ax.legend(loc="upper right")
     return figure

@@ -21,6 +21,11 @@ def _histogram(ax: Any, values: Real, label: str, top: float = 1.0) -> None:
     ax.set(xlabel=label, ylabel="Probability density", xlim=(0, top))
 
 
+def _density(e: Complex, edges: Real) -> Real:
+    """The share of the shapes for each unit of area, in the rings between ``edges``."""
+    return np.histogram(np.abs(e), edges)[0] / (len(e) * np.pi * np.diff(edges**2))
+
+
 @styled
 def distribution(named: Mapping[str, Complex]) -> Figure:
     """The paper's Figures 1, 2 and 7 to 9, one row a set of shapes: the plane, ``|e|`` and the axis ratio.
@@ -46,10 +51,25 @@ def profiles(named: Mapping[str, Complex]) -> Figure:
     edges = np.geomspace(0.005, 1, 36)
     styles = [(GREY, ":"), (GREY, "--"), (INK, "-."), (INK, "-"), (LIGHT, "-")]
     for (name, e), (colour, line) in zip(named.items(), styles, strict=False):
-        density = np.histogram(np.abs(e), edges)[0] / (len(e) * np.pi * np.diff(edges**2))
-        ax.loglog(np.sqrt(edges[1:] * edges[:-1]), density, line, color=colour, label=name)
+        ax.loglog(np.sqrt(edges[1:] * edges[:-1]), _density(e, edges), line, color=colour, label=name)
     ax.set(xlabel="$|e|$", ylabel="Density in the plane", ylim=(0.05, 200), xlim=(edges[0], 1))
     ax.legend(handlelength=3, loc="upper right")
+    return figure
+
+
+@styled
+def peak_densities(views: Mapping[str, Any], edges: Real, label: str, reach: float, **size: Any) -> Figure:
+    """Density against ``|e|``. Each view is a panel with three named sets: shaded, solid and dashed."""
+    figure, axes = panels(1, len(views), sharex=True, sharey=True, **size)
+    centres = (edges[1:] + edges[:-1]) / 2
+    for ax, (title, sets) in zip(axes, views.items(), strict=True):
+        (shaded, e), *others = sets.items()
+        ax.fill_between(centres, _density(e, edges), color=LIGHT, linewidth=0, label=shaded)
+        for (name, e), line in zip(others, ("-", "--"), strict=True):
+            ax.plot(centres, _density(e, edges), line, color=INK, label=name)
+        ax.set(title=title, xlabel=label, yscale="log", ylim=(0.03, 100), xlim=(0, reach))
+    axes[0].set_ylabel("Galaxies per unit area of $e$")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 
@@ -72,10 +92,8 @@ def noise_rules(true: float, measured: Mapping[str, Complex]) -> Figure:
     figure, axes = panels(1, len(measured), height=3.0, sharex=True, sharey=True)
     for ax, (rule, e) in zip(axes, measured.items(), strict=True):
         ax.plot(e.real[:1500], e.imag[:1500], ".", color=GREY, markersize=2, markeredgewidth=0)
-        ax.add_patch(Circle((0, 0), 1, fill=False, color=INK, linewidth=0.8, label="$|e| = 1$"))
-        ax.add_patch(
-            Circle((0, 0), E_MAX, fill=False, color=INK, linewidth=0.8, linestyle=":", label=r"$e_\max$")
-        )
+        for radius, line, label in (1, "-", "$|e| = 1$"), (E_MAX, ":", r"$e_\max$"):
+            ax.add_patch(Circle((0, 0), radius, fill=False, color=INK, lw=0.8, ls=line, label=label))
         mark = {"markersize": 7, "markeredgecolor": "white", "markeredgewidth": 0.5}
         mean = e.mean()
         ax.plot(mean.real, mean.imag, MARKERS["mean"], color=COLOURS["mean"], label="Mean measured", **mark)

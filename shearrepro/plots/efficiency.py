@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
-from matplotlib.ticker import NullLocator
 
 from .._support.types import Complex
 from ..ellipticity import remove_shear
 from ..paper import Comparison
-from ..paper.studies import METHOD_OF
-from .style import COLOURS, INK, LIGHT, Figure, look, panels, styled
+from ..paper.run import METHOD_OF
+from .style import COLOURS, INK, LIGHT, Figure, look, panels, styled, tick_at
 
 #: The panels of Figures 12 and 14: the population, and the blocks drawn solid and dashed.
 _PANELS = {
@@ -43,8 +42,7 @@ def _curves(checked: Comparison, quantity: str, ticks: list[float]) -> tuple[Fig
             title += "\n(ours: another survey)"
         ax.set(title=title, yscale="log")
     for first, second, values in zip(axes[::2], axes[1::2], ([0.3, 0.5, 0.7, 1, 1.4, 2], ticks), strict=True):
-        first.set_yticks(values, [f"{value:g}" for value in values])
-        first.yaxis.set_minor_locator(NullLocator())
+        tick_at(first.yaxis, *values)
         second.tick_params(labelleft=False)
     axes[0].set_ylabel(r"Efficiency, $\eta$")
     keys = [Line2D([], [], color=colour, label=label) for label, colour, _ in [look("mean"), *looks.values()]]

@@ -37,10 +37,7 @@ def medians(estimates: Mapping[str, Complex], g: complex) -> Figure:
     """The paper's Figure 4: the density of each method's misses, with the same contours in every panel."""
     misses = {method: remove_shear(values, g) for method, values in estimates.items()}
     reach = float(np.percentile(np.abs(list(misses.values())), 99.5))
-    counts = {
-        method: np.histogram2d(miss.imag, miss.real, 121, [(-reach, reach)] * 2)[0]
-        for method, miss in misses.items()
-    }
+    counts = {m: np.histogram2d(z.imag, z.real, 121, [(-reach, reach)] * 2)[0] for m, z in misses.items()}
     top = max(gaussian_filter(count, 1).max() for count in counts.values())
     extent = (-reach, reach, -reach, reach)
     figure, axes = panels(1, len(counts), height=3.9, sharey=True, squeeze=False)
@@ -49,8 +46,7 @@ def medians(estimates: Mapping[str, Complex], g: complex) -> Figure:
         ax.imshow(np.sqrt(count / top), extent=extent, vmin=0, vmax=1.1)
         levels = top * np.array([0.01, 0.03, 0.1, 0.3])
         ax.contour(gaussian_filter(count, 1.5), levels, extent=extent, colors=colour, linewidths=1)
-        plane(ax, label, reach)
-        ax.set(xlabel=r"$\Delta e_1$", ylabel=r"$\Delta e_2$")
+        plane(ax, label, reach, r"\Delta e")
         ax.label_outer()
     return figure
 
@@ -74,16 +70,8 @@ def peeling(e: Complex, outliers: Complex, layers: Sequence[Complex], estimate: 
     axes[1].plot(layers[0].real, layers[0].imag, "o", color=colour, zorder=4)
     for layer in layers:
         axes[2].fill(layer.real, layer.imag, facecolor=(colour, 0.06), edgecolor=colour, linewidth=0.9)
-    axes[2].plot(
-        estimate.real,
-        estimate.imag,
-        MARKERS["chp"],
-        color=colour,
-        mec="white",
-        ms=9,
-        zorder=5,
-        label="Hull peeling",
-    )
+    mark = {"color": colour, "mec": "white", "ms": 9, "zorder": 5}
+    axes[2].plot(estimate.real, estimate.imag, MARKERS["chp"], label="Hull peeling", **mark)
     figure.legend(*axes[2].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 

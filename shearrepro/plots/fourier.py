@@ -8,7 +8,7 @@ import numpy as np
 from .._support.types import Complex, Real
 from ..fourier import amplitude_bias, shear_map
 from ..metrics import Measured
-from .style import COLOURS, GREY, INK, MARKERS, SIGNED_MAP, TRUTH, WIDTH, Figure, look, panels, styled
+from .style import COLOURS, GREY, INK, MARKERS, SIGNED_MAP, TRUTH, WIDTH, Figure, Look, look, panels, styled
 
 #: The label of each fit.
 LABELS = {method: look(method).label for method in ("lsq", "lad", "chp")}
@@ -127,16 +127,11 @@ def bias_by_correlation(
 ) -> Figure:
     """The bias of each LAD fit as the input amplitudes become correlated, beside the published values."""
     figure, axes = panels(1, 2, sharex=True, sharey=True)
-    for ax, (flag, title) in zip(
-        axes, {"no": "LAD without de-shearing", "yes": "De-sheared LAD"}.items(), strict=True
-    ):
+    for ax, flag, title in (axes[0], "no", "LAD without de-shearing"), (axes[1], "yes", "De-sheared LAD"):
         for per, colour, marker in (("amplitude", COLOURS["lad"], MARKERS["lad"]), ("mode", GREY, "s")):
             name = f"lad,{flag},{per}"
-            values, errors = np.transpose(ours[name])
-            ax.errorbar(correlations, values, errors, color=colour, marker=marker, label=f"Per {per}")
-            ax.axhline(
-                published[name], color=colour, linestyle="--", linewidth=1, label=f"Per {per}, published"
-            )
+            Look(f"Per {per}", colour, marker).draw(ax, correlations, ours[name])
+            ax.axhline(published[name], color=colour, ls="--", lw=1, label=f"Per {per}, published")
         ax.set(title=title, xlabel="Correlation of the input amplitudes")
     axes[0].set_ylabel("Bias $m$")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)

@@ -11,12 +11,12 @@ from .._support.types import Complex, Real, Seed
 from ..ellipticity import apply_shear, remove_shear
 from ..estimators import estimate
 from ..estimators.chp import hull_layers
-from ..methods import METHODS, PAPER_METHODS
+from ..methods import PAPER_METHODS
 from ..metrics import Measured, bias, efficiency, scale
 from ..noise import Noise
 from ..populations import POPULATIONS, draw
 from ..simulation import Experiment, simulate
-from .style import COLOURS, MARKERS
+from .style import look
 
 #: The settings that the controls offer.
 SHEARS = tuple(round(0.05 * step, 2) for step in range(13))
@@ -115,32 +115,18 @@ def _pack_trial(trial: Contest) -> dict[str, Any]:
         }
         for method, spread in trial.spreads.items()
     }
-    layers = [_xy(layer) for layer in trial.layers]
-    return {
-        "shear": trial.experiment.shear,
-        "spreads": spreads,
-        "layers": layers,
-        "centre": _xy(trial.centre),
-    }
+    hulls = {"layers": [_xy(layer) for layer in trial.layers], "centre": _xy(trial.centre)}
+    return {"shear": trial.experiment.shear, "spreads": spreads, **hulls}
 
 
 def for_browser(seed: int) -> dict[str, Any]:
     """Both figures at every setting of their controls, as plain lists and dictionaries."""
-    return {
-        "populations": {name: population.label for name, population in POPULATIONS.items()},
-        "methods": {
-            m: {"label": METHODS[m].label, "colour": COLOURS[m], "marker": MARKERS[m]} for m in PAPER_METHODS
-        },
-        "noises": list(NOISES),
-        "sizes": SIZES,
-        "bins": BINS.round(4).tolist(),
-        "frames": {
-            name: [_pack_frame(f) for f in shear_population(name, SHEARS, rng=seed)] for name in POPULATIONS
-        },
-        "trials": {
-            f"{name}/{noise}/{size}": _pack_trial(
-                run_trial(Experiment(name, size, noise=NOISES[noise]), seed=seed)
-            )
-            for name, noise, size in product(POPULATIONS, NOISES, SIZES)
-        },
+    looks = {m: look(m)._asdict() for m in PAPER_METHODS}
+    frames = {name: list(map(_pack_frame, shear_population(name, SHEARS, rng=seed))) for name in POPULATIONS}
+    trials = {
+        f"{name}/{noise}/{n}": _pack_trial(run_trial(Experiment(name, n, noise=NOISES[noise]), seed=seed))
+        for name, noise, n in product(POPULATIONS, NOISES, SIZES)
     }
+    labels = {name: population.label for name, population in POPULATIONS.items()}
+    controls = {"populations": labels, "methods": looks, "noises": list(NOISES), "sizes": SIZES}
+    return controls | {"bins": BINS.round(4).tolist(), "frames": frames, "trials": trials}

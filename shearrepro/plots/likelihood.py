@@ -12,7 +12,7 @@ from ..estimators.likelihood import Model
 from ..methods import METHODS
 from ..metrics import Measured
 from ..populations import POPULATIONS
-from .style import COLOURS, GREY, INK, LIGHT, MARKERS, Figure, panels, styled
+from .style import COLOURS, GREY, INK, LIGHT, Figure, look, panels, styled
 
 
 @styled
@@ -53,10 +53,7 @@ def pull_of_a_galaxy(model: Model, sigmas: Sequence[float]) -> Figure:
 
 
 def _points(axis: Any, x: Sequence[float], values: Sequence[Measured], method: str, unit: float = 1) -> None:
-    value, error = np.transpose(values) / unit
-    size = 8 if method == "likelihood" else 4.5
-    style = {"color": COLOURS[method], "marker": MARKERS[method], "markersize": size, "linewidth": 1.1}
-    axis.errorbar(x, value, error, label=METHODS[method].label, **style)
+    look(method).draw(axis, x, np.divide(values, unit), ms=8 if method == "likelihood" else 4.5, lw=1.1)
 
 
 def _requirement(axis: Any) -> None:

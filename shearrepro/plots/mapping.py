@@ -17,18 +17,14 @@ def circle(radius: float = 1.0) -> Complex:
     return radius * np.exp(1j * np.linspace(0, 2 * np.pi, 241))
 
 
-def plane(ax: Any, title: str = "", reach: float = 1.06) -> None:
+def plane(ax: Any, title: str = "", reach: float = 1.06, symbol: str = "e") -> None:
     """Make ``ax`` a square of the ellipticity plane."""
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", title=title)
-    ax.set(xlabel="$e_1$", ylabel="$e_2$")
+    ax.set(xlabel=f"${symbol}_1$", ylabel=f"${symbol}_2$")
     ax.locator_params(nbins=5)
 
 
-def _mark(ax: Any, g: complex) -> None:
-    ax.plot(g.real, g.imag, "P", color=TRUTH, markersize=8, markeredgecolor="white", markeredgewidth=0.5)
-
-
-def _galaxy(e: complex, place: complex, size: float, **style: Any) -> Ellipse:
+def galaxy(e: complex, place: complex, size: float, **style: Any) -> Ellipse:
     """An ellipse of this shape, whose area does not depend on the shape."""
     root = float(np.sqrt(axis_ratio(e)))
     angle = float(np.angle(e, deg=True)) / 2
@@ -63,7 +59,7 @@ def lensing() -> Figure:
     }
     for ax, (title, e) in zip(axes[1], rings.items(), strict=True):
         for shape, position in zip(e, place, strict=True):
-            ax.add_patch(_galaxy(shape, position, 0.2, color=TRUTH, linewidth=0))
+            ax.add_patch(galaxy(shape, position, 0.2, color=TRUTH, linewidth=0))
         ax.plot(0, 0, "o", color=LIGHT, markersize=26 * e.any())
         ax.set(title=title, xlim=(-1.25, 1.25), ylim=(-1.25, 1.25), aspect="equal")
     return figure
@@ -72,15 +68,13 @@ def lensing() -> Figure:
 @styled
 def shapes(g: complex) -> Figure:
     """Galaxies drawn at their own places in the ellipticity plane, before and after the shear ``g``."""
-    rings = [
-        radius * np.exp(2j * np.pi * np.arange(count) / count) for radius, count in ((0.3, 8), (0.6, 16))
-    ]
+    rings = (size * np.exp(2j * np.pi * np.arange(count) / count) for size, count in ((0.3, 8), (0.6, 16)))
     e = np.concatenate([[0], *rings])
     figure, axes = panels(1, 2, height=3.9, sharey=True)
     for ax, shear, title in zip(axes, (0, g), ("Unlensed", "Lensed"), strict=True):
         ax.plot(circle().real, circle().imag, color=LIGHT, linewidth=1)
         for before, after in zip(e, apply_shear(e, shear), strict=True):
-            ax.add_patch(_galaxy(after, after, 0.085, color=TRUTH if before == 0 else GREY, linewidth=0))
+            ax.add_patch(galaxy(after, after, 0.085, color=TRUTH if before == 0 else GREY, linewidth=0))
         plane(ax, title)
         ax.label_outer()
     return figure
@@ -97,7 +91,7 @@ def mapping(e: Complex, g: complex) -> Figure:
         for lines, colour in ((spokes, LIGHT), (rings, INK)):
             for line in apply_shear(lines, shear):
                 above.plot(line.real, line.imag, color=colour, linewidth=1)
-        _mark(above, shear)
+        above.plot(shear.real, shear.imag, "P", color=TRUTH, ms=8, mec="white", mew=0.5)
         plane(above, title)
         heights, edges = np.histogram(apply_shear(e, shear).real, 161, (-1, 1), density=True)
         below.stairs(heights, edges, fill=True, color=LIGHT)

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from .._support.types import Real
 from ..massmap import BandPowers, MassMap
-from .style import GREY, INK, LIGHT, SIGNED_MAP, Figure, literal, look, panels, styled
+from .style import GREY, INK, LIGHT, SIGNED_MAP, Figure, literal, look, panels, plain_log_ticks, styled
 
 _SPECTRUM = r"$10^5\,\ell^2 C_\ell\,/\,2\pi$"
 #: Only the highest peaks are numbered.
@@ -65,9 +64,8 @@ def _scale_bar(ax: Any, pixel: float, columns: int) -> None:
     """Draw a round number of arcminutes, at most a quarter of the map's width."""
     most = pixel * columns / 4
     length = max(step for step in np.array([1, 2, 5]) * 10 ** np.floor(np.log10(most)) if step <= most)
-    bar = AnchoredSizeBar(
-        ax.transData, length / pixel, f"{length:g}′", "lower left", 0.3, 0.4, label_top=True
-    )
+    size = length / pixel
+    bar = AnchoredSizeBar(ax.transData, size, f"{length:g}′", "lower left", 0.3, 0.4, label_top=True)
     bar.patch.set(alpha=0.8, linewidth=0)
     ax.add_artist(bar)
 
@@ -106,11 +104,8 @@ def map_panels(
     like: MassMap, images: Mapping[str, Real], *, mark: tuple[float, float] | None = None
 ) -> Figure:
     """Images on the pixels of ``like``, by title, on one colour scale. ``mark`` is a position to cross."""
-    count = len(images)
-    across = 2 if count == 4 else count
-    figure, axes = panels(
-        count // across, across, height=6.9 if count == 4 else 2.9, sharex=True, sharey=True, squeeze=False
-    )
+    grid, height = ((2, 2), 6.9) if len(images) == 4 else ((1, len(images)), 2.9)
+    figure, axes = panels(*grid, height=height, sharex=True, sharey=True, squeeze=False)
     rows, columns = like.kappa_e.shape
     x, y = like.pixel * columns / 2, like.pixel * rows / 2
     limit = _limit(*(np.percentile(np.abs(image), 99) for image in images.values()))
@@ -118,14 +113,8 @@ def map_panels(
         shown = _show(ax, like, image, limit, extent=(x, -x, -y, y))
         if mark is not None:
             column, row = like.wcs.world_to_pixel_values(*mark)
-            ax.plot(
-                x - like.pixel * (column + 0.5),
-                like.pixel * (row + 0.5) - y,
-                "P",
-                color="white",
-                mec=INK,
-                ms=7,
-            )
+            east, north = x - like.pixel * (column + 0.5), like.pixel * (row + 0.5) - y
+            ax.plot(east, north, "P", color="white", mec=INK, ms=7)
         ax.set(title=title, xlabel="East (arcmin)", ylabel="North (arcmin)")
         ax.spines[:].set_visible(True)
         ax.label_outer()
@@ -152,11 +141,9 @@ def power_spectra(powers: Mapping[str, BandPowers], truth: Callable[[Real], Real
     figure, (top, bottom) = panels(2, height=4.8, sharex=True, height_ratios=[2.2, 1])
     for place, (method, power) in enumerate(powers.items()):
         nudge = 1.04 ** (place - (len(powers) - 1) / 2)
-        style = dict(
-            zip(("label", "color", "fmt"), look("lsq" if method == "mean" else method, powers), strict=True)
-        )
-        _bands(top, power, power.e_mode, power.e_error, nudge, **style)
-        _bands(bottom, power, power.b_mode, power.b_error, nudge, **style)
+        label, colour, marker = look("lsq" if method == "mean" else method, powers)
+        for ax, band in (top, (power.e_mode, power.e_error)), (bottom, (power.b_mode, power.b_error)):
+            _bands(ax, power, *band, nudge, label=label, color=colour, fmt=marker)
     first = next(iter(powers.values()))
     ell = np.geomspace(first.edges[0], first.edges[-1], 100)
     top.plot(ell, _per_log(ell, truth(ell)), color=INK, linewidth=1.1, label="Input")
@@ -165,9 +152,7 @@ def power_spectra(powers: Mapping[str, BandPowers], truth: Callable[[Real], Real
         ax.set_ylabel(f"{name}-mode\n{_SPECTRUM}")
         ax.label_outer()
     top.set_ylim(top.get_ylim())
-    top.plot(
-        ell, _per_log(ell, first.noise), "--", color=GREY, linewidth=1.1, label="Shape noise, subtracted"
-    )
+    top.plot(ell, _per_log(ell, first.noise), "--", color=GREY, lw=1.1, label="Shape noise, subtracted")
     top.legend(loc="upper left")
     return figure
 
@@ -195,14 +180,10 @@ def _per_log(ell: Real, power: Real | float) -> Real:
 
 
 def _bands(ax: Any, power: BandPowers, values: Real, errors: Real, nudge: float, **style: Any) -> None:
-    ax.errorbar(
-        power.ell * nudge, _per_log(power.ell, values), _per_log(power.ell, errors), elinewidth=1.1, **style
-    )
+    ax.errorbar(power.ell * nudge, *_per_log(power.ell, np.array([values, errors])), elinewidth=1.1, **style)
 
 
 def _spectrum_axes(ax: Any, power: BandPowers) -> None:
     ax.axhline(0, color=LIGHT, linewidth=0.8, zorder=0)
     ax.set(xscale="log", xlim=power.edges[[0, -1]], xlabel=r"Multipole $\ell$", ylabel=_SPECTRUM)
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+    plain_log_ticks(ax.xaxis)

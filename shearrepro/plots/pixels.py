@@ -1,18 +1,19 @@
 """Figures of the chapter on shapes measured from images."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib.patches import Ellipse
 
 from .._support.moved import moved
 from .._support.types import Complex, Real
 from ..beyond.pixels.imaging import HALF_LIGHT_RADIUS, PIXEL, SIDE
 from ..beyond.pixels.real_noise import MODULI, Shapes
 from ..beyond.pixels.scoring import EDGES, ESTIMATORS, Outcome
-from ..ellipticity import axis_ratio
-from .style import COLOURS, GREY, INK, LIGHT, MARKERS, TRUTH, Figure, panels, styled
+from .distributions import peak_densities
+from .mapping import galaxy
+from .style import COLOURS, GREY, INK, LIGHT, TRUTH, Figure, look, panels, styled, tick_at
 
 LABELS = {
     "mean": "Mean",
@@ -25,21 +26,16 @@ LABELS = {
 Binned = Mapping[str, Sequence[Mapping[str, Outcome]]]
 
 
-def _outline(e: complex, **style: Any) -> Ellipse:
-    width, stretch = 7 * HALF_LIGHT_RADIUS, float(axis_ratio(e)) ** -0.5
-    angle = float(np.degrees(np.angle(e))) / 2
-    return Ellipse((0, 0), width * stretch, width / stretch, angle=angle, fill=False, linewidth=1.3, **style)
-
-
 @styled
 def stamp_grid(images: Real, snr: Real, true: Complex, fitted: Complex) -> Figure:
     """Stamps in rows and columns, which are the arrays' first axes, with their true and fitted shapes."""
     figure, axes = panels(*snr.shape, height=3.9)
     half = SIDE * PIXEL / 2
+    outline = partial(galaxy, place=0, size=7 * HALF_LIGHT_RADIUS, fill=False, linewidth=1.3)
     for at, ax in np.ndenumerate(axes):
         ax.imshow(images[at], extent=(-half, half, -half, half), vmin=-2, vmax=max(6, images[at].max() / 3))
-        ax.add_patch(_outline(true.item(at), color=TRUTH, label="True shape"))
-        ax.add_patch(_outline(fitted.item(at), color=COLOURS["mean"], linestyle="--", label="Fitted shape"))
+        ax.add_patch(outline(true.item(at), color=TRUTH, label="True shape"))
+        ax.add_patch(outline(fitted.item(at), color=COLOURS["mean"], linestyle="--", label="Fitted shape"))
         ax.set(xticks=[], yticks=[], frame_on=False, title="" if at[0] else f"S/N = {snr[at]:.0f}")
     figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
@@ -48,22 +44,8 @@ def stamp_grid(images: Real, snr: Real, true: Complex, fitted: Complex) -> Figur
 @styled
 def blurred_peaks(populations: Mapping[str, Mapping[str, Complex]]) -> Figure:
     """Density against ``|e|``: a panel for each population, with its true shapes and two measured sets."""
-    figure, axes = panels(1, len(populations), sharex=True, sharey=True)
     edges = np.array([0, 0.025, 0.05, 0.075, *np.arange(0.1, 0.91, 0.05)])
-    centres = (edges[1:] + edges[:-1]) / 2
-    for ax, (title, sets) in zip(axes, populations.items(), strict=True):
-        for (label, e), line in zip(sets.items(), (None, "-", "--"), strict=True):
-            density = np.histogram(np.abs(e), edges)[0] / len(e) / (np.pi * np.diff(edges**2))
-            if line:
-                ax.plot(centres, density, line, color=INK, label=label)
-            else:
-                ax.fill_between(centres, density, color=LIGHT, linewidth=0, label=label)
-        ax.set(
-            title=title, xlabel="Distance from the true shear", yscale="log", ylim=(0.03, 100), xlim=(0, 0.8)
-        )
-    axes[0].set_ylabel("Galaxies per unit area of $e$")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    return figure
+    return peak_densities(populations, edges, "Distance from the true shear", 0.8)
 
 
 @styled
@@ -90,17 +72,14 @@ def _against_snr(binned: Binned, rows: Mapping[str, str], neutral: float) -> tup
         for ax, bins in zip(row, binned.values(), strict=True):
             ax.axhline(neutral, color=GREY, linewidth=0.8, linestyle=":")
             for k, (name, (method, _)) in enumerate(ESTIMATORS.items()):
-                values, errors = np.transpose([getattr(each[name], field) for each in bins])
-                style = {"color": COLOURS[method], "marker": MARKERS[method], "label": LABELS[name]}
-                if name != method:
-                    style |= {"linestyle": "--", "markerfacecolor": "white"}
-                ax.errorbar(centres * 1.025 ** (k - 1.5), values, errors, **style)
+                style = {"label": LABELS[name]} | ({} if name == method else {"ls": "--", "mfc": "white"})
+                found = [getattr(each[name], field) for each in bins]
+                look(method).draw(ax, centres * 1.025 ** (k - 1.5), found, **style)
         row[0].set_ylabel(label)
     for top, bottom, title in zip(axes[0], axes[-1], binned, strict=True):
         top.set_title(title)
         bottom.set(xscale="log", xlabel="Signal-to-noise")
-        bottom.set_xticks([10, 20, 40, 80, 160], ["10", "20", "40", "80", "160"])
-        bottom.set_xticks([], minor=True)
+        tick_at(bottom.xaxis, 10, 20, 40, 80, 160)
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure, axes
 
@@ -112,8 +91,7 @@ def efficiency_against_snr(binned: Binned) -> Figure:
     figure, axes = _against_snr(binned, rows, neutral=1)
     for ax in axes[:, 0]:
         ax.set(yscale="log", ylim=(0.65, 6))
-        ax.set_yticks([0.7, 1, 1.5, 2, 3, 5], ["0.7", "1", "1.5", "2", "3", "5"])
-        ax.set_yticks([], minor=True)
+        tick_at(ax.yaxis, 0.7, 1, 1.5, 2, 3, 5)
     return figure
 
 

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 from astropy.table import Table
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
-from .style import GREY, INK, LIGHT, Figure, Look, look, panels, styled
+from .style import GREY, INK, LIGHT, Figure, Look, look, panels, plain_log_ticks, styled
 
 
 @styled
@@ -33,11 +32,9 @@ def shear_profile(*profiles: Table, truth: tuple[ArrayLike, ArrayLike] | None = 
     for ax, column, name in zip(axes, ("g_t", "g_x"), (r"$g_\mathrm{t}$", r"$g_\times$"), strict=True):
         ax.axhline(0, color=GREY, linewidth=0.8)
         for place, profile in enumerate(profiles):
-            nudge = 0.1 * (place - (len(profiles) - 1) / 2) * (outer - inner)
+            radius = np.asarray(profile["radius"]) + 0.1 * (place - (len(profiles) - 1) / 2) * (outer - inner)
             if column in profile.colnames:
-                _points(
-                    ax, profile, column, np.asarray(profile["radius"]) + nudge, look(methods[place], methods)
-                )
+                _points(ax, profile, column, radius, look(methods[place], methods))
         for index in gaps:
             ax.axvspan(inner[index], outer[index], color=LIGHT, alpha=0.4, linewidth=0)
         ax.set_ylabel(f"{'Tangential' if column == 'g_t' else 'Cross'} shear {name}")
@@ -52,9 +49,7 @@ def shear_profile(*profiles: Table, truth: tuple[ArrayLike, ArrayLike] | None = 
     top.legend()
     if logarithmic:
         bottom.set_xscale("log")
-        bottom.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if outer[-1] < 1000 * inner[0] else (1,)))
-        bottom.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-        bottom.xaxis.set_minor_formatter(NullFormatter())
+        plain_log_ticks(bottom.xaxis, (1, 2, 5) if outer[-1] < 1000 * inner[0] else (1,))
     bottom.set(xlabel="Radius (arcmin)", xlim=(inner[low], outer[high]))
     return figure
 

@@ -15,12 +15,8 @@ _RANGE = 0.25, 80
 def agreement(compared: Mapping[str, Sequence[Agreement]]) -> Figure:
     """A panel for each choice and a line for each reading, with a dot for each value that it affects."""
     heights = [len(found) for found in compared.values()]
-    figure, axes = panels(
-        len(heights),
-        height=0.19 * sum(heights) + 0.28 * len(heights) + 0.5,
-        sharex=True,
-        height_ratios=heights,
-    )
+    height = 0.19 * sum(heights) + 0.28 * len(heights) + 0.5
+    figure, axes = panels(len(heights), height=height, sharex=True, height_ratios=heights)
     for ax, (title, found) in zip(axes, compared.items(), strict=True):
         ax.axvspan(0.2, LIMIT, color=LIGHT, alpha=0.45, linewidth=0)
         for line, each in enumerate(found):
@@ -33,9 +29,8 @@ def agreement(compared: Mapping[str, Sequence[Agreement]]) -> Figure:
         ax.set(ylim=(len(found) - 0.5, -0.5), xscale="log", xlim=(0.2, 100))
         ax.set_title(title, loc="left", pad=2)
         count = sum(each.fits for each in found)
-        ax.set_title(
-            {0: "none fits", 1: "one fits"}.get(count, f"{count} fit"), loc="right", pad=2, fontstyle="italic"
-        )
+        outcome = {0: "none fits", 1: "one fits"}.get(count, f"{count} fit")
+        ax.set_title(outcome, loc="right", pad=2, fontstyle="italic")
     axes[-1].set_xticks([0.3, 1, 3, 10, 30], ["0.3", "1", "3", "10", "30"])
     axes[-1].set_xlabel("Distance from the published value, in standard errors")
     return figure

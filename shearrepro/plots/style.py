@@ -9,6 +9,7 @@ import matplotlib.figure
 import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from .._support.formatting import encodable
 from ..methods import label_of
@@ -62,6 +63,11 @@ class Look(NamedTuple):
     colour: str
     marker: str
 
+    def draw(self, ax: Any, x: Any, measured: Any, **style: Any) -> None:
+        """Plot pairs of value and error against ``x``. ``style`` goes to ``errorbar``."""
+        own = {"label": self.label, "color": self.colour, "marker": self.marker}
+        ax.errorbar(x, *zip(*measured, strict=True), **own | style)
+
 
 _LOOKS = {name: Look(label_of(name), COLOURS[name], MARKERS[name]) for name in COLOURS}
 _LOOKS["lsq"] = _LOOKS["mean"]._replace(label="Least squares")
@@ -79,6 +85,17 @@ def look(key: str, keys: Iterable[str] = ()) -> Look:
     place = [other for other in dict.fromkeys([*keys, key]) if other not in _LOOKS].index(key)
     colour, marker = _OWN_COLOURS[place % len(_OWN_COLOURS)], _OWN_MARKERS[place % len(_OWN_MARKERS)]
     return Look(label_of(key), colour, marker)
+
+
+def tick_at(axis: Any, *values: float) -> None:
+    """Give a logarithmic axis these plain numbers as its only ticks."""
+    axis.set_ticks(values, [f"{value:g}" for value in values])
+    axis.set_ticks([], minor=True)
+
+
+def plain_log_ticks(axis: Any, steps: tuple[int, ...] = (1, 2, 5)) -> None:
+    """Label a logarithmic axis with plain numbers, at these multiples of each power of ten."""
+    axis.set(major_locator=LogLocator(subs=steps), major_formatter="{x:g}", minor_formatter=NullFormatter())
 
 
 def literal(text: str) -> str:

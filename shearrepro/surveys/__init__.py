@@ -8,19 +8,9 @@ from pathlib import Path
 from .._support.resources import DATA
 from ..errors import InputError
 from .quantiles import Summary, read_credit, read_summary
-from .rows import Rows
-from .shapes import Shapes
+from .shapes import Rows, Shapes
 
-__all__ = [
-    "CONSERVATIVE_WEIGHT",
-    "Rows",
-    "Shapes",
-    "Summary",
-    "Survey",
-    "stand_in",
-    "summarised",
-    "without_colours",
-]
+__all__ = ["Rows", "Shapes", "Summary", "Survey", "stand_in", "summarised", "without_colours"]
 
 #: The paper's conservative selection keeps lensfit weights of at least this.
 CONSERVATIVE_WEIGHT = 15.0

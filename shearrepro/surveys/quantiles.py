@@ -8,8 +8,7 @@ import numpy as np
 from .._support.types import Complex, Real, Seed, Shape
 from ..errors import InputError
 from ..populations import orient
-from .rows import Rows
-from .shapes import Shapes
+from .shapes import Rows, Shapes
 
 FORMAT, VERSION = "shearrepro shape summary", 1
 #: Quantile levels of |e|. They crowd towards the central peak, which the estimators live on, and the tail.

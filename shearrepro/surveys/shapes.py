@@ -1,4 +1,4 @@
-"""Draw from cells of given probability: what a catalogue's rows and its summary have in common."""
+"""Galaxies to resample: what a catalogue's rows and its summary have in common, and the rows."""
 
 from abc import ABC, abstractmethod
 from copy import copy
@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._kernels.draws import invert
 from .._support.types import Complex, Real, Seed, Shape
 from ..errors import InputError
+from ..populations import orient
 
 
 class Shapes(ABC):
@@ -78,11 +79,43 @@ class Shapes(ABC):
         assert self.chance is not None
         cumulative = np.cumsum(self.chance)
         cumulative /= cumulative[-1]
-        return cumulative, np.searchsorted(
-            cumulative, np.arange(4 * len(cumulative)) / (4 * len(cumulative)), "right"
-        )
+        steps = 4 * len(cumulative)
+        return cumulative, np.searchsorted(cumulative, np.arange(steps) / steps, "right")
 
     def _cells(self, count: int, shape: Shape, rng: np.random.Generator) -> NDArray[np.int64]:
         if self.chance is None:
             return rng.integers(count, size=shape)
         return invert(*self._sampler, rng.random(int(np.prod(shape)))).reshape(shape)
+
+
+class Rows(Shapes):
+    """A catalogue's galaxies, drawn with replacement.
+
+    Each draw gets a new position angle. That removes the catalogue's own mean shape, which would otherwise
+    count as an error of every estimate.
+    """
+
+    def __init__(self, e: ArrayLike, weights: ArrayLike) -> None:
+        self.moduli, self.weights = np.abs(np.asarray(e)).astype(float), np.asarray(weights, dtype=float)
+        self.chance = None
+
+    @property
+    def squares(self) -> Real:
+        return self.moduli**2
+
+    @property
+    def largest_weight(self) -> float:
+        return float(self.weights.max())
+
+    def at_least(self, weight: float) -> "Rows":
+        """The galaxies of at least this weight."""
+        kept = self.weights >= weight
+        return Rows(self.moduli[kept], self.weights[kept])
+
+    def draw(self, shape: Shape, *, rng: Seed = None) -> tuple[Complex, Real]:
+        generator = np.random.default_rng(rng)
+        rows = self._cells(len(self.weights), shape, generator)
+        return orient(self.moduli[rows], generator), self.weights[rows]
+
+    def draw_weights(self, shape: Shape, *, rng: Seed = None) -> Real:
+        return self.weights[self._cells(len(self.weights), shape, np.random.default_rng(rng))]

@@ -8,10 +8,10 @@ from scipy.optimize import minimize
 
 import shearrepro as sr
 from shearrepro._kernels.look_up import look_up
+from shearrepro._kernels.ring_series import ring_density
 from shearrepro.beyond.likelihood_trials import pulls
 from shearrepro.errors import InputError
 from shearrepro.estimators.likelihood import bumps, learn, learning, tabulation
-from shearrepro.estimators.likelihood.rings import ring_density
 from shearrepro.noise import add_noise, sigma_from_weight
 
 NOISE = sr.Noise("additive", scale=0.5, floor=0.05)

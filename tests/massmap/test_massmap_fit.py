@@ -86,12 +86,13 @@ def test_the_galaxies_are_transformed_a_few_dozen_times(method, most, monkeypatc
     rng = np.random.default_rng(4)
     x, y = rng.uniform(-0.005, 0.005, (2, 10_000))
     e = sr.apply_shear(sr.draw("combined", len(x), rng=rng), 0.05 * np.cos(2000 * x))
-    calls = []
+    calls, products, multiply = [], [], fit.NormalEquations.multiply
+    monkeypatch.setattr(fit.NormalEquations, "multiply", lambda *a: products.append(1) or multiply(*a))
     for transform in to_points, to_waves:
         monkeypatch.setattr(fit, transform.__name__, lambda *a, f=transform: calls.append(f) or f(*a))
-    result = fit.fit_modes(fit.FlatCatalog(x, y, e, np.ones(len(x))), 32, method)
+    fit.fit_modes(fit.FlatCatalog(x, y, e, np.ones(len(x))), 32, method)
     assert 0 < len(calls) <= most
-    assert result.equations.products < 300
+    assert 0 < len(products) < 300
 
 
 def test_a_fit_that_does_not_settle_says_so():

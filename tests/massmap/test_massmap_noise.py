@@ -12,8 +12,7 @@ from shearrepro import mocks
 from shearrepro.catalog import Catalog, sky
 from shearrepro.massmap import mass_map
 from shearrepro.massmap.fit import scale
-from shearrepro.massmap.footprint import footprint
-from shearrepro.massmap.peaks import find_peaks
+from shearrepro.massmap.peaks import find_peaks, footprint
 from shearrepro.plots.massmap import map_sheet
 
 CENTER = (0.01, -50.0)

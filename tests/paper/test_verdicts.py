@@ -10,7 +10,7 @@ import shearrepro as sr
 from shearrepro import paper
 from shearrepro.cli import main
 from shearrepro.metrics import Measured
-from shearrepro.paper import published, studies, tables_b
+from shearrepro.paper import published, run, tables_b
 from shearrepro.paper.discrepancies import Discrepancy, discrepancies
 from shearrepro.paper.published import Key, Published
 from shearrepro.paper.render import anchor
@@ -108,7 +108,7 @@ def test_the_check_passes_and_writes_its_results(one_row, tmp_path, capsys):
 
 
 def test_the_marginal_median_in_place_of_lad_fails(one_row, monkeypatch, capsys):
-    monkeypatch.setitem(studies.ESTIMATORS, "LAD", "marginal")
+    monkeypatch.setitem(run.ESTIMATORS, "LAD", "marginal")
     assert_red(capsys)
 
 

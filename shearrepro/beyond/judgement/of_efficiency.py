@@ -14,11 +14,7 @@ from ..performance import Scores
 from .of_bias import reduction
 from .standard import CASES, NOISES, SLACK, Judgement, above, by_case, minus, within
 
-_COMBINED = {
-    "no noise": "Combined",
-    "composed noise": "Combined, noisy",
-    "bounded noise": "Combined, bounded",
-}
+_COMBINED = dict(zip(CASES, ("Combined", "Combined, noisy", "Combined, bounded"), strict=True))
 #: The populations that the paper did not try.
 _OURS = ("Isotropic", "Isotropic, noisy", "KiDS-450, unweighted")
 

@@ -95,9 +95,8 @@ def of_fields(evidence: Evidence) -> Iterator[Judgement]:
         f"It is {peak / sixteen.amplitude_error.value:.0f} times. A typical amplitude is only "
         f"{sixteen.contrast} times its error (composed noise).",
     )
-    inputs = {f"one mode, {c}": key for c, key in NOISES.items()} | {
-        "16 modes, composed noise": "sixteen, sparse"
-    }
+    inputs = {f"one mode, {c}": key for c, key in NOISES.items()}
+    inputs["16 modes, composed noise"] = "sixteen, sparse"
     ratios = {case: min(recovered(key, n).contrast for n in ("lad", "lsq")) for case, key in inputs.items()}
     yield Judgement(
         "With 1,000 galaxies, the field's residuals are an order of magnitude below its variations.",

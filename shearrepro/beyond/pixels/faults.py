@@ -42,8 +42,7 @@ def with_stars(galaxies: Galaxies, share: float, core: float, *, seed: int) -> S
     star = rng.permutation(count) < share * count
     snr = galaxies.measured_snr[[0, 1, 1, 1], :1]
     noise = rng.standard_normal(2 * count).view(complex) * UNIT_NOISE / snr
-    mixed = galaxies._replace(
-        e=np.where(star, noise, galaxies.e), measured_snr=np.where(star, snr, galaxies.measured_snr)
-    )
+    e, measured = np.where(star, noise, galaxies.e), np.where(star, snr, galaxies.measured_snr)
+    mixed = galaxies._replace(e=e, measured_snr=measured)
     weight = (weights(mixed) * shape_weight(mixed.e, core))[1, 0]
     return Stars(float(np.average(star, weights=weight)), outcomes(mixed, core=core))

@@ -53,10 +53,8 @@ def _render(e: complex, offset: complex = 0, optics: Optics = ROUND_PSF) -> Real
     import galsim
 
     galaxy = galsim.Exponential(half_light_radius=HALF_LIGHT_RADIUS).shear(g1=e.real, g2=e.imag)
-    image = galsim.Convolve(galaxy, psf(optics.e)).drawImage(
-        nx=SIDE, ny=SIDE, scale=PIXEL, offset=(offset.real, offset.imag), dtype=float
-    )
-    return image.array
+    stamp = {"nx": SIDE, "ny": SIDE, "scale": PIXEL, "offset": (offset.real, offset.imag)}
+    return galsim.Convolve(galaxy, psf(optics.e)).drawImage(**stamp, dtype=float).array
 
 
 def stamps(e: Complex, snr: Real, offset: Complex, optics: Optics = ROUND_PSF) -> Real:

@@ -73,9 +73,8 @@ def _figures(e: np.ndarray, w: Real, core: float | None) -> Real:
     direct, unsheared = (g[:2, 0] - g[:2, 1]) / (2 * SHEAR)
     response = np.mean(g[2] - g[3], axis=0) / (2 * STEP)
     of_direct, of_metacal = direct**2 / variance[0], response**2 / variance[1]
-    return np.array(
-        [direct - 1, of_direct / of_direct[0], response, unsheared / response - 1, of_metacal / of_metacal[0]]
-    )
+    left = unsheared / response - 1
+    return np.array([direct - 1, of_direct / of_direct[0], response, left, of_metacal / of_metacal[0]])
 
 
 def outcomes(galaxies: Galaxies, cut: float = 0, *, core: float | None = None) -> dict[str, Outcome]:
@@ -110,7 +109,4 @@ def headline(population: str = "isotropic", *, reweighted: bool = False) -> dict
     """
     galaxies = load(population)
     groups = {"all": galaxies, "faint": between(galaxies, high=FAINT), "bright": between(galaxies, BRIGHT)}
-    return {
-        name: outcomes(group, core=chosen_core(group) if reweighted else None)
-        for name, group in groups.items()
-    }
+    return {name: outcomes(g, core=chosen_core(g) if reweighted else None) for name, g in groups.items()}

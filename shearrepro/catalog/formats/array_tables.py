@@ -14,10 +14,9 @@ def in_memory(columns: Mapping[str, Any], units: Mapping[str, str]) -> TableFile
     """A table of arrays that are already read."""
 
     def read(requests: Sequence[Request]) -> Iterator[Chunk]:
-        if len({len(columns[request.name]) for request in requests}) > 1:
-            raise InputError(
-                f"the columns {', '.join(request.name for request in requests)} differ in length"
-            )
+        names = [request.name for request in requests]
+        if len({len(columns[name]) for name in names}) > 1:
+            raise InputError(f"the columns {', '.join(names)} differ in length")
         yield {request: columns[request.name] for request in requests}
 
     types = {name: cell_type(column) for name, column in columns.items()}

@@ -81,9 +81,8 @@ def open_votable(stream: TextIO) -> Tables:
     from astropy.io import votable
 
     # The text is decoded here, so a declaration of its encoding no longer holds.
-    document = re.sub(
-        r"^\s*(<\?xml.*?\?>)?", '<?xml version="1.0"?>', _whole_text(stream, "VOTable"), count=1
-    )
+    text = _whole_text(stream, "VOTable")
+    document = re.sub(r"^\s*(<\?xml.*?\?>)?", '<?xml version="1.0"?>', text, count=1)
     remarks = archive_remarks(document)
     # Astropy would fetch such a stream, and reading a file must not reach beyond it.
     if re.search(r"<(\w+:)?STREAM\b[^>]*\bhref\s*=", document):

@@ -42,9 +42,8 @@ def optional(module: str, kind: str) -> Any:
     try:
         return import_module(module)
     except ImportError:
-        raise InputError(
-            f"{kind} files need the extra 'formats': pip install 'shearrepro[formats]'"
-        ) from None
+        remedy = "pip install 'shearrepro[formats]'"
+        raise InputError(f"{kind} files need the extra 'formats': {remedy}") from None
 
 
 def typed_table(types: Mapping[str, Any], units: Mapping[str, str], read: _Reader, length: int) -> TableFile:

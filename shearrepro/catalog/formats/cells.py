@@ -88,9 +88,7 @@ def _whole(cells: Sequence[str], values: Any) -> Any:
         if not np.any(np.abs(values) >= EXACT_BELOW) or np.isinf(values).any():
             return values
         # One cell such as -99.0 must not round the identifiers beside it.
-        words = [
-            word if _INTEGER.fullmatch(word) else f"{x:.0f}" for word, x in zip(words, values, strict=True)
-        ]
+        words = [w if _INTEGER.fullmatch(w) else f"{x:.0f}" for w, x in zip(words, values, strict=True)]
     integers = list(map(int, words))
     for dtype in (np.int64, np.uint64):
         with suppress(OverflowError):
@@ -147,9 +145,8 @@ def whole_arrays(cells: Sequence[str], request: Request, shape: tuple[int, ...])
     rows = [[""] * size if cell.lower() in MISSING else elements(cell) for cell in cells]
     if any(len(row) != size for row in rows):
         raise InputError(f"column {request.name} holds arrays of varying length, which are not read")
-    return from_text([part for row in rows for part in row], Request(request.name, "own"), str).reshape(
-        -1, *shape
-    )
+    parts = [part for row in rows for part in row]
+    return from_text(parts, Request(request.name, "own"), str).reshape(-1, *shape)
 
 
 def as_stated(values: Any, stated: str) -> Any:
@@ -165,9 +162,8 @@ def as_stated(values: Any, stated: str) -> Any:
 
 def _as_text(values: Any) -> Any:
     if values.dtype.kind == "O":
-        values = np.array(
-            [c.decode(errors="replace") if isinstance(c, bytes) else str(c) for c in values], str
-        )
+        cells = [cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell) for cell in values]
+        values = np.array(cells, str)
     try:
         return np.strings.strip(values.astype(str))
     except UnicodeDecodeError:

@@ -9,31 +9,22 @@ from .table_file import listing, subscript, version_of
 
 #: The names tried for each role, in any letter case.
 USUAL_NAMES = {
-    "e1": ("e1", "e_1", "g1", "g_1", "gamma1", "gamma_1", "eps1", "epsilon1"),
-    "e2": ("e2", "e_2", "g2", "g_2", "gamma2", "gamma_2", "eps2", "epsilon2"),
-    "weight": ("weight", "w", "weights", "wt"),
-    "sigma": ("sigma", "sigma_e", "e_err"),
-    "ra": ("ra", "raj2000", "_raj2000", "alpha_j2000", "ra_j2000", "ra_icrs", "ra_deg", "radeg"),
-    "dec": (
-        "dec",
-        "dej2000",
-        "_dej2000",
-        "decj2000",
-        "delta_j2000",
-        "dec_j2000",
-        "de_icrs",
-        "dec_deg",
-        "dedeg",
-    ),
+    role: names.split()
+    for role, names in {
+        "e1": "e1 e_1 g1 g_1 gamma1 gamma_1 eps1 epsilon1",
+        "e2": "e2 e_2 g2 g_2 gamma2 gamma_2 eps2 epsilon2",
+        "weight": "weight w weights wt",
+        "sigma": "sigma sigma_e e_err",
+        "ra": "ra raj2000 _raj2000 alpha_j2000 ra_j2000 ra_icrs ra_deg radeg",
+        "dec": "dec dej2000 _dej2000 decj2000 delta_j2000 dec_j2000 de_icrs dec_deg dedeg",
+    }.items()
 }
 #: The names tried for a column that holds both components.
 USUAL_PAIRS = ("g", "e", "gamma", "mcal_g")
 #: Tried next: the shapes of metadetection, in DES Y6 and at Rubin.
 _PIPELINE_NAMES = {"e1": ("gauss_g_1", "gauss_g1"), "e2": ("gauss_g_2", "gauss_g2")}
 NUMBERED = re.compile(r"col\d+", re.IGNORECASE)
-_ALL_USUAL = frozenset(
-    name for names in (*USUAL_NAMES.values(), *_PIPELINE_NAMES.values(), USUAL_PAIRS) for name in names
-)
+_ALL_USUAL = frozenset(USUAL_PAIRS).union(*USUAL_NAMES.values(), *_PIPELINE_NAMES.values())
 _SOMETHING_ELSE = re.compile(
     r"psf|star|piff|[_.](err|error|cov|var|flag|flags|mask|bias|correction)($|[_.\d])"
 )
@@ -75,9 +66,8 @@ def named(names: Sequence[str], wanted: str) -> str:
     if element:
         return f"{named(names, column)}[{','.join(map(str, element))}]"
     numbered = [f"col{at}" for at in range(1, len(names) + 1)]
-    if key(wanted) in numbered and all(
-        name == number or not NUMBERED.fullmatch(name) for name, number in zip(names, numbered, strict=True)
-    ):
+    misplaced = any(NUMBERED.fullmatch(n) and n != own for n, own in zip(names, numbered, strict=True))
+    if key(wanted) in numbered and not misplaced:
         return names[numbered.index(key(wanted))]
     raise MissingColumnError(wanted, difflib.get_close_matches(wanted, names, n=3))
 
@@ -85,13 +75,8 @@ def named(names: Sequence[str], wanted: str) -> str:
 def likely(names: Sequence[str], role: str) -> list[str]:
     """The columns whose names hold a usual name for ``role``, less those of a PSF, errors and copies."""
     pattern = re.compile(rf"(^|[_.])({'|'.join(USUAL_NAMES[role])})($|[_.])")
-    return [
-        name
-        for name in names
-        if pattern.search(key(name))
-        and not _SOMETHING_ELSE.search(key(name))
-        and version_of(name)[1] in (None, "noshear")
-    ]
+    found = [name for name in names if pattern.search(key(name)) and not _SOMETHING_ELSE.search(key(name))]
+    return [name for name in found if version_of(name)[1] in (None, "noshear")]
 
 
 def candidates(names: Sequence[str], shapes: Mapping[str, tuple[int, ...]], role: str) -> list[str]:

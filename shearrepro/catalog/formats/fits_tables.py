@@ -21,13 +21,13 @@ class _Column(NamedTuple):
     code: str
     repeat: int
     null: Any
-    scale: float
-    zero: float
+    scale: float | None
+    zero: float | None
 
 
 def _scaled(stored: Any, column: _Column, request: Request) -> Any:
     """TZERO + TSCAL × the stored value, with no error of rounding that a condition could see."""
-    scale, zero = column.scale, column.zero
+    scale, zero = column.scale or 1, column.zero or 0
     if (scale, zero) == (1, 0):
         return stored
     if stored.dtype.kind == "f":
@@ -66,9 +66,8 @@ def _ascii(stored: Any, column: _Column, request: Request) -> Any:
     cells = np.ma.array(cells, mask=column.null is not None and cells == str(column.null).strip().encode())
     if column.code == "A" or request.kind == "text":
         return cells
-    return _scaled(
-        from_array(cells, Request(request.name, "exact" if column.code == "I" else "real")), column, request
-    )
+    numbers = from_array(cells, Request(request.name, "exact" if column.code == "I" else "real"))
+    return _scaled(numbers, column, request)
 
 
 def open_fits(stream: BinaryIO) -> Tables:
@@ -95,9 +94,7 @@ def _table(stream: BinaryIO, tables: dict[str, Any], wanted: str | int | None) -
         if hdu.header.get("ZTABLE"):
             raise InputError("this table is compressed with fpack; run funpack on it first")
         columns = {
-            c.name: _Column(
-                c.format.format, getattr(c.format, "repeat", 1), c.null, c.bscale or 1, c.bzero or 0
-            )
+            c.name: _Column(c.format.format, getattr(c.format, "repeat", 1), c.null, c.bscale, c.bzero)
             for c in hdu.columns
         }
         units = {column.name: column.unit or column.coord_unit or "" for column in hdu.columns}
@@ -105,10 +102,8 @@ def _table(stream: BinaryIO, tables: dict[str, Any], wanted: str | int | None) -
         dtype, physical = hdu.columns.dtype.newbyteorder(">"), _binary
         if hdu.header["XTENSION"] == "TABLE":
             formats, starts = zip(*((f"S{c.format.width}", c.start - 1) for c in hdu.columns), strict=True)
-            dtype = np.dtype(
-                {"names": list(columns), "formats": formats, "offsets": starts, "itemsize": width}
-            )
-            physical = _ascii
+            layout: Any = {"names": list(columns), "formats": formats, "offsets": starts, "itemsize": width}
+            dtype, physical = np.dtype(layout), _ascii
         if dtype.itemsize != width:
             raise InputError(f"the FITS header gives rows of {width} bytes and columns of {dtype.itemsize}")
 

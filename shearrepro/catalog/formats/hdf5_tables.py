@@ -118,11 +118,8 @@ def _units(file: Any, places: dict[str, _Place]) -> dict[str, str]:
     units = {}
     for at, (name, place) in enumerate(places.items()):
         attributes = {key.lower(): value for key, value in file[place.dataset].attrs.items()}
-        keys = (
-            [f"{name.lower()}_unit", f"tunit{at + 1}", f"field_{at}_unit"]
-            if place.field
-            else ["unit", "units"]
-        )
+        of_field = [f"{name.lower()}_unit", f"tunit{at + 1}", f"field_{at}_unit"]
+        keys = of_field if place.field else ["unit", "units"]
         units[name] = next((_text(attributes[key]) for key in keys if key in attributes), "")
     return units
 
@@ -147,9 +144,8 @@ def _slice(file: Any, place: _Place, rows: slice) -> Any:
     if place.field or values.dtype.kind not in "iuf":
         return values
     # The attributes of netCDF, which is HDF5 too.
-    if nulls := [
-        np.ravel(node.attrs[key])[0] for key in ("_FillValue", "missing_value") if key in node.attrs
-    ]:
+    marks = [key for key in ("_FillValue", "missing_value") if key in node.attrs]
+    if nulls := [np.ravel(node.attrs[key])[0] for key in marks]:
         values = np.ma.array(values, mask=np.isin(values, np.array(nulls).astype(values.dtype)))
     if "scale_factor" in node.attrs or "add_offset" in node.attrs:
         values = values * node.attrs.get("scale_factor", 1.0) + node.attrs.get("add_offset", 0.0)

@@ -30,9 +30,7 @@ _OTHER_FORMATS = {
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a zip archive or a spreadsheet; unpack it, or save it as CSV",
     (b"\x28\xb5\x2f\xfd",): "compressed with zstd; run unzstd on it first",
     (b"ARROW1", b"FEA1"): "an Arrow or Feather file; save it as Parquet",
-    tuple(bytes([0x80, protocol]) for protocol in range(2, 6)): (
-        "a pickle, which is never loaded; save it as Parquet"
-    ),
+    (b"\x80\2", b"\x80\3", b"\x80\4", b"\x80\5"): "a pickle, which is never loaded; save it as Parquet",
     (b"SQLite format",): "a database; export the table as CSV",
     (b"version https://git-lfs",): "a pointer of Git LFS; fetch the file with git lfs pull",
 }

@@ -60,9 +60,8 @@ def _columns(file: Any, names: Sequence[str], rows: int) -> Iterator[dict[str, A
     """These columns, in batches of so many rows."""
     import pyarrow as pa
 
-    stored = [
-        top for top in file.schema_arrow.names if any(f"{name}.".startswith(f"{top}.") for name in names)
-    ]
+    tops = file.schema_arrow.names
+    stored = [top for top in tops if any(f"{name}.".startswith(f"{top}.") for name in names)]
     for batch in file.iter_batches(rows, columns=stored):
         table = _flat(pa.Table.from_batches([batch]))
         yield {name: _array(table[name].combine_chunks(), name) for name in names}

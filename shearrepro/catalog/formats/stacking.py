@@ -89,9 +89,8 @@ def stacked(
             with opened(part) as table:
                 table = _renamed(table, whole.names)
                 if in_folder:
-                    table = replace(
-                        table, units={name: table.units.get(name) or units[name] for name in units}
-                    )
+                    stated = {name: table.units.get(name) or units[name] for name in units}
+                    table = replace(table, units=stated)
                 yield from _rows(table, requests, whole, own, may_lack=in_folder or "shear_type" in own)
             whole.skipped.update(table.skipped)
             whole.remarks.update(f"in {part}, {remark}" for remark in table.remarks)

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from ...errors import InputError
-from ..model.advice import Advice, refusal
+from ..model import Advice, refusal
 
 #: How much of a file is held at once.
 CHUNK_BYTES = 2**23
@@ -19,9 +19,7 @@ MAX_LINE = 4_000_000
 #: Double precision holds every whole number below this.
 EXACT_BELOW = 2**53
 _SUBSCRIPT = re.compile(r"(.+?)((?:\[\d+(?:, ?\d+)*\])+)")
-_VERSION = re.compile(
-    r"(?:^|[_.])(?:sheared_?)?(no_?shear|unsheared|ns|[12][pm])(?=$|[_.\[])", flags=re.IGNORECASE
-)
+_VERSION = re.compile(r"(?i)(?:^|[_.])(?:sheared_?)?(no_?shear|unsheared|ns|[12][pm])(?=$|[_.\[])")
 
 
 class Request(NamedTuple):

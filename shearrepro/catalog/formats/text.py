@@ -8,6 +8,7 @@ quoted cells are understood, and so are the headers of VizieR, SExtractor, R and
 import codecs
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice
 from typing import Any, TextIO
 
@@ -107,9 +108,7 @@ def _ecsv_layout(lines: Sequence[str]) -> tuple[Layout, dict[str, str], list[str
     delimiter = header.get("delimiter", " ")
     if [tidy(cell) for cell in split(lines[names_at], delimiter)] != list(units):
         raise InputError(f"line {names_at + 1}: the column names differ from those in the ECSV header")
-    types = {
-        c["name"]: str(c.get("subtype") or c.get("datatype")).partition("[")[0] for c in header["datatype"]
-    }
+    types = {c["name"]: str(c.get("subtype") or c.get("datatype")).split("[")[0] for c in header["datatype"]}
     return Layout(list(units), units, delimiter, False, names_at + 1), types, keywords
 
 
@@ -205,9 +204,8 @@ def _check_ending(lines: Sequence[str], layout: Layout, first: int) -> None:
         return
     decimals = {len(match[1]) if (match := re.search(r"[.,](\d+)\s*$", row[-1])) else 0 for row in before}
     stump = re.fullmatch(r"\s*-?\d+(?:[.,](\d*))?", last[-1])
-    regular = (
-        len(before) >= 10 and len(decimals) == 1 and last[-1].strip(" -") not in ("0", "99", "999", "9999")
-    )
+    is_mark = last[-1].strip(" -") in ("0", "99", "999", "9999")
+    regular = len(before) >= 10 and len(decimals) == 1 and not is_mark
     unclosed = line.count('"') % 2 and not any(other.count('"') % 2 for other in lines[:-1])
     if unclosed or (regular and stump and len(stump[1] or "") < min(decimals)):
         raise InputError(
@@ -218,23 +216,20 @@ def _check_ending(lines: Sequence[str], layout: Layout, first: int) -> None:
 
 def _parse_clean(lines: Sequence[str], layout: Layout, requests: Sequence[Request]) -> Chunk | None:
     """Parse with numpy's compiled reader, or return None if any line needs more care."""
-    rows = [
-        double_quoted(line, layout.delimiter) if "'" in line else line for line in lines if not is_blank(line)
-    ]
+    rows = [line for line in lines if not is_blank(line)]
     if not rows or layout.decimal_comma:
         return None
     if len(rows) < len(lines) and any(line.lstrip().startswith(COMMENTS) for line in lines):
         return None
+    rows = [double_quoted(line, layout.delimiter) if "'" in line else line for line in rows]
     fields = {request: f"f{layout.names.index(request.name)}" for request in requests}
 
     def load(words: set[str]) -> Any:
         # One character of every unused column is kept, so that numpy checks the length of each row.
         kinds = {f"f{index}": "U1" for index in range(len(layout.names))}
         kinds |= dict.fromkeys(fields.values(), "f8") | dict.fromkeys(words, "O")
-        delimiter = layout.delimiter.strip(" ") or None
-        return np.loadtxt(
-            rows, list(kinds.items()), comments=None, delimiter=delimiter, quotechar='"', ndmin=1
-        )
+        delimiter, dtype = layout.delimiter.strip(" ") or None, list(kinds.items())
+        return np.loadtxt(rows, dtype, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
 
     words = {field for ask, field in fields.items() if ask.kind in ("text", "own") or ask.element}
     try:
@@ -243,9 +238,8 @@ def _parse_clean(lines: Sequence[str], layout: Layout, requests: Sequence[Reques
         if rounded := {field for field in exact if np.any(np.abs(table[field]) >= EXACT_BELOW)}:
             table = load(words := words | rounded)
         # A cell that holds its column's name is of a repeated header.
-        if len(table) != len(rows) or any(
-            f in words and np.any(table[f] == r.name) for r, f in fields.items()
-        ):
+        repeated = (f in words and np.any(table[f] == request.name) for request, f in fields.items())
+        if len(table) != len(rows) or any(repeated):
             return None
         return {
             request: from_text(table[field].tolist(), request, str) if field in words else table[field].copy()
@@ -272,20 +266,15 @@ def _records(
             if kind != "row" or not by_name:
                 table.skipped["commented out"] += 1
                 continue
-            mark = text.lstrip()[0]
-            table.remarks.add(
-                f"lines that begin with {mark} and have a cell for each column are used as rows"
-            )
+            marked = f"lines that begin with {text.lstrip()[0]} and have a cell for each column"
+            table.remarks.add(f"{marked} are used as rows")
         # A cell that ends in the line's own end is a quoted one that goes on.
         while (cells := split(text, layout.delimiter))[-1].endswith("\n"):
             if at == len(lines) or at - start > _QUOTE_LINES:
                 raise InputError(f"line {first + start}: a quotation mark is never closed")
             text += lines[at]
             at += 1
-        if (
-            at - start > 1
-            and text.count(".") >= 2 * sum("." in cell for cell in cells if is_number(cell)) > 2
-        ):
+        if at - start > 1 and text.count(".") >= 2 * sum("." in c for c in cells if is_number(c)) > 2:
             table.remarks.add(
                 f"lines {first + start} to {first + at - 1} are read as one row, since a quoted cell spans "
                 "them; if they are several, remove the stray quotation marks"
@@ -312,12 +301,5 @@ def _parse_any(
         if any(tidy(cell) != request.name for cell, request in zip(row, requests, strict=True)):
             numbers.append(number)
             rows.append(row)
-    return {
-        request: from_text(
-            [row[index] for row in rows],
-            request,
-            lambda at: f"line {numbers[at]}",
-            decimal_comma=layout.decimal_comma,
-        )
-        for index, request in enumerate(requests)
-    }
+    parse = partial(from_text, place=lambda at: f"line {numbers[at]}", decimal_comma=layout.decimal_comma)
+    return {request: parse([row[index] for row in rows], request) for index, request in enumerate(requests)}

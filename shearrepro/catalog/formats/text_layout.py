@@ -139,10 +139,8 @@ def repeats_header(line: str, layout: Layout, at: int) -> bool:
         known = sum(name in layout.names or count_usual([name]) for name in names)
         if known < max(2, len(names) - (len(names) > 3)) or len(names) != len(layout.names):
             return False
-        pairs = zip(names, layout.names, strict=True)
-        differs = any(
-            new.lower() != old.lower() and (new in layout.names or count_usual([new])) for new, old in pairs
-        )
+        changed = [new for new, old in zip(names, layout.names, strict=True) if new.lower() != old.lower()]
+        differs = any(name in layout.names or count_usual([name]) for name in changed)
         differs |= any(unit != layout.units.get(name, "") for name, unit in units.items())
     if differs:
         raise InputError(
@@ -195,12 +193,8 @@ def _numbered_header(lines: Sequence[str], width: int) -> tuple[list[str], int] 
     """Names from lines such as SExtractor's ``# 3 ALPHA_J2000 [deg]``, and the first number."""
     found = [match.groups() for line in lines if (match := _NUMBERED.fullmatch(line.strip()))]
     numbers = [int(number) for number, _, _ in found]
-    if (
-        len(found) < 2
-        or numbers != sorted(set(numbers))
-        or numbers[0] > 1
-        or numbers[-1] - numbers[0] >= width
-    ):
+    rising = len(found) >= 2 and numbers == sorted(set(numbers))
+    if not rising or numbers[0] > 1 or numbers[-1] - numbers[0] >= width:
         return None
     names = {int(number): f"{name}[{unit}]" if unit else name for number, name, unit in found}
     return [names.get(numbers[0] + column, "") for column in range(width)], numbers[0]
@@ -215,11 +209,8 @@ def _try_delimiter(lines: Sequence[str], delimiter: str) -> tuple[tuple[bool, bo
     """The layout that ``delimiter`` gives, with a score: a header counts, or failing that the numbers."""
     rows = {index: split(line, delimiter) for index, line in enumerate(lines) if not is_blank(line)}
     if not any(any(map(is_number, row)) for row in rows.values()):
-        rows = {
-            at: split(line, delimiter)
-            for at, line in enumerate(lines)
-            if marked_row(line, delimiter) == "row"
-        }
+        marked = [at for at, line in enumerate(lines) if marked_row(line, delimiter) == "row"]
+        rows = {at: split(lines[at], delimiter) for at in marked}
     numbers = {index: sum(map(is_number, row)) for index, row in rows.items()}
     shapes = Counter((len(rows[index]), count) for index, count in numbers.items() if count)
     if not shapes:
@@ -228,17 +219,10 @@ def _try_delimiter(lines: Sequence[str], delimiter: str) -> tuple[tuple[bool, bo
     data = [index for index, row in rows.items() if len(row) == width and numbers[index] >= typical]
     above = lines[: data[0]]
 
-    numbered, found = (
-        _numbered_header(above, width),
-        _find_header(above, delimiter, [rows[at] for at in data]),
-    )
+    numbered = _numbered_header(above, width)
+    found = _find_header(above, delimiter, [rows[at] for at in data])
     header, counted_from = None, -1
-    if (
-        numbered
-        and found
-        and (delimiter != " " or not is_blank(lines[found[0]]))
-        and count_usual(found[1]) > 1
-    ):
+    if found and (delimiter != " " or not is_blank(lines[found[0]])) and count_usual(found[1]) > 1:
         numbered = None
     if found and not numbered:
         header, cells = found
@@ -259,9 +243,8 @@ def _try_delimiter(lines: Sequence[str], delimiter: str) -> tuple[tuple[bool, bo
             elif not all(unit.strip("[]()").startswith("deg") for unit in below if is_angle_unit(unit)):
                 raise InputError(f"line {skip + 1}: cannot tell which column each unit belongs to")
             skip += 1
-    layout = Layout(
-        names, units, delimiter, _has_decimal_commas([rows[index] for index in data]), skip, counted_from
-    )
+    decimal_comma = _has_decimal_commas([rows[index] for index in data])
+    layout = Layout(names, units, delimiter, decimal_comma, skip, counted_from)
     return (count_usual(names) > 1, bool(cells), 0 if cells else typical * len(data)), layout
 
 

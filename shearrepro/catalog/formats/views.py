@@ -34,13 +34,10 @@ def with_elements(table: TableFile) -> TableFile:
                     f"column {request.name} does not hold one real number in each row; "
                     f"choose an element, as in '{request.name}[{','.join('0' * len(shape))}]'"
                 )
-        masks = {
-            request: Request(
-                f"{at.name}.mask", "own", element=at.element if f"{at.name}.mask" in table.shapes else ()
-            )
-            for request, at in located.items()
-            if f"{at.name}.mask" in table.names
-        }
+        masks = {}
+        for request, at in located.items():
+            if (mask := f"{at.name}.mask") in table.names:
+                masks[request] = Request(mask, "own", element=at.element if mask in table.shapes else ())
         for chunk in table.chunks(list(dict.fromkeys([*located.values(), *masks.values()]))):
             yield {
                 request: without(chunk[at], request in masks and chunk[masks[request]] == 1)
@@ -107,14 +104,9 @@ def joined(table: TableFile, other: TableFile, identifiers: Sequence[str]) -> Ta
             rows = slice(start, start := start + len(chunk[own[0]]))
             yield chunk | {request: column[rows] for request, column in whole.items()}
 
-    return replace(
-        table,
-        names=[*table.names, *lacking],
-        units={**other.units, **table.units},
-        shapes={**other.shapes, **table.shapes},
-        shared=lacking,
-        chunks=chunks,
-    )
+    units, shapes = {**other.units, **table.units}, {**other.shapes, **table.shapes}
+    names = [*table.names, *lacking]
+    return replace(table, names=names, units=units, shapes=shapes, shared=lacking, chunks=chunks)
 
 
 def concatenate(parts: Sequence[Any]) -> Any:
@@ -124,9 +116,7 @@ def concatenate(parts: Sequence[Any]) -> Any:
     if "U" in kinds:
         parts = [np.ma.filled(part.astype(str), "") for part in parts]
     elif "f" in kinds:
-        parts = [
-            part if part.dtype.kind == "f" else np.ma.filled(part.astype(float), np.nan) for part in parts
-        ]
+        parts = [p if p.dtype.kind == "f" else np.ma.filled(p.astype(float), np.nan) for p in parts]
     elif kinds == {"i", "u"}:
         signed = any(np.any(part < 0) for part in parts)
         parts = [part.astype(object if signed else np.uint64) for part in parts]

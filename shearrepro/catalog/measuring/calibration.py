@@ -14,8 +14,7 @@ from ..._support.types import Real
 from ...errors import InputError
 from ...estimators.own import NameOrFunction
 from ...metrics import Measured
-from ..model.advice import Advice, refusal
-from ..model.catalog import Catalog
+from ..model import Advice, Catalog, refusal
 from ..reading.cleaning import SENTINELS, failure_marks
 from ..reading.version_layouts import VERSIONS
 from .estimator import Estimator, set_up
@@ -66,9 +65,7 @@ class Response(NamedTuple):
 class Calibration:
     """A catalogue with the means to calibrate it, if there are any. It is false if there are none."""
 
-    def __init__(
-        self, source: Catalog | Versions, *, step: float = STEP, response: Given | None = None
-    ) -> None:
+    def __init__(self, source: Catalog | Versions, step: float = STEP, response: Given | None = None) -> None:
         self.step = step
         self.versions = {} if isinstance(source, Catalog) else checked_versions(source, step)
         #: The unsheared catalogue.
@@ -112,9 +109,8 @@ class Calibration:
     def ratio(self, estimator: Estimator) -> Measured:
         """This estimator's metacalibration response over the mean's, with the error of the pair."""
         mean = Estimator(self.catalog, "mean", False)
-        (ours, our_parts), (its, its_parts) = (
-            (whole.mean(), parts.mean(axis=0)) for whole, parts in map(self._differences, (estimator, mean))
-        )
+        ours, our_parts = (slopes.mean(axis=0) for slopes in self._differences(estimator))
+        its, its_parts = (slopes.mean(axis=0) for slopes in self._differences(mean))
         error = scatter(our_parts - ours / its * its_parts, self.groups.shares)
         return Measured(float(ours / its), float(error / its))
 

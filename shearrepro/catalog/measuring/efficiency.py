@@ -14,7 +14,7 @@ from ..._support.types import Seed
 from ...ellipticity import apply_shear, remove_shear
 from ...estimators import estimate
 from ...metrics import Measured, scale
-from ..model.catalog import Catalog
+from ..model import Catalog
 from .estimator import Estimator
 
 #: As in the paper: 10,000 samples of 100 galaxies.

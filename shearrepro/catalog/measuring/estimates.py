@@ -12,12 +12,11 @@ from ...estimators import resolve
 from ...estimators.own import Estimators, NameOrFunction, by_label
 from ...methods import PAPER_METHODS, label_of
 from ...metrics import Measured
-from ..model.advice import Advice
-from ..model.catalog import Catalog
+from ..model import Advice, Catalog
 from .calibration import STEP, Calibration, Given, Response, Versions
 from .efficiency import MIN_GALAXIES, after_calibration, efficiencies
 from .estimator import Estimator, set_up
-from .limits import limits
+from .injection import limits
 
 FORMAT_VERSION = 1
 #: Below this many galaxies, error bars cover several points less than they should.

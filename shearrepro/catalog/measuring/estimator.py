@@ -16,7 +16,7 @@ from ...estimators import estimate, resolve
 from ...estimators.own import NameOrFunction
 from ...methods import METHODS, label_of
 from ...uncertainty import standard_error
-from ..model.catalog import ROBUST_TWICE, Catalog
+from ..model import ROBUST_TWICE, Catalog
 
 _WARNINGS_LOCK = threading.Lock()
 

@@ -5,14 +5,14 @@ below that of two independent samples, and only groups that keep each galaxy's v
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._support.types import Real
 from ...errors import InputError
-from ..model.catalog import Catalog
+from ..model import Catalog
 
 FEWEST_GROUPS, MOST_GROUPS = 10, 40
 #: Groups are added only while each keeps this many galaxies, so that an estimator behaves as on the whole.
@@ -44,10 +44,7 @@ def paired_groups(versions: Mapping[str, Catalog]) -> Groups:
         labels = [np.searchsorted(known, version.extra["unit"]) % count for version in versions.values()]
     elif all(version.ra is not None and np.ptp(version.ra) > 0 for version in versions.values()):
         by, deal = "sky cell", np.random.default_rng(0).permutation(BANDS**2) % count
-        labels = [
-            deal[_band(version.ra, plain.ra) * BANDS + _band(version.dec, plain.dec)]
-            for version in versions.values()
-        ]
+        labels = [deal[_band(v.ra, plain.ra) * BANDS + _band(v.dec, plain.dec)] for v in versions.values()]
     else:
         by = "row order"
         labels = [np.arange(len(version)) * count // len(version) for version in versions.values()]
@@ -63,9 +60,7 @@ def paired_groups(versions: Mapping[str, Catalog]) -> Groups:
     return Groups(rows, weights / weights.sum(), by)
 
 
-def _band(angles: Real | None, reference: Real | None) -> Rows:
-    assert angles is not None
-    assert reference is not None
+def _band(angles: Any, reference: Any) -> Rows:
     return np.searchsorted(np.quantile(reference, np.arange(1, BANDS) / BANDS), angles)
 
 

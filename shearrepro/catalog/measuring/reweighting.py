@@ -5,7 +5,7 @@ response is measured with the weights in place. Any tool that takes a weighted m
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from ..._support.types import Complex, Real
 from ...ellipticity import apply_shear, remove_shear
 from ...errors import InputError
 from ...metrics import Measured
-from ..model.catalog import Catalog
+from ..model import Catalog
 from .calibration import STEP, Calibration, Versions, central_differences, checked_versions
 from .estimator import Estimator
 from .pairing import Groups
@@ -91,7 +91,8 @@ def reweight(
     figures = {"R11": response.r11, "R22": response.r22, "efficiency": efficiency}
     for name, (value, spread) in (figures | {"g1": (g.real, error.real), "g2": (g.imag, error.imag)}).items():
         meta |= {name: value, f"{name}_error": None if math.isnan(spread) else spread}
-    meta["unweighted_signal"] = unweighted = _unweighted_signal(weighted, response.value, step)
+    slopes = central_differences({name: version.e.mean() for name, version in versions.items()}, plain, step)
+    meta["unweighted_signal"] = unweighted = float(slopes.mean() / response.value)
     meta["notes"] = _notes(core, limit, abs(g) - 2 * abs(error), unweighted) + calibration.notes()
     table = Table(columns | kept, meta=meta)
     units = {name: plain.extra_units.get(name) for name in kept}
@@ -198,25 +199,17 @@ def _linear_limits(catalog: Catalog, step: float, max_shear: float) -> dict[floa
     e = np.outer([1, 1j, -1, -1j], e)
     weight = np.ones(_RINGS) if catalog.weight is None else catalog.weight[rows]
 
+    def mean(seen: Complex | Real, core: float) -> float:
+        return float(np.average(seen.real, weights=weight * shape_weight(seen, core)))
+
     def slopes(g: float) -> Real:
-        return np.array(
-            [
-                [np.average(seen.real, weights=weight * shape_weight(seen, core)) / g for core in CORES[1:]]
-                for seen in (e + g, apply_shear(e, g))
-            ]
-        )
+        return np.array([[mean(seen, core) / g for core in CORES[1:]] for seen in (e + g, apply_shear(e, g))])
 
     reference = slopes(step)
     within = [np.abs(slopes(g) / reference - 1).max(axis=0) <= TOLERANCE for g in SHEARS]
     reached = np.array([0.0, *SHEARS])[np.logical_and.accumulate(within).sum(axis=0)]
     found = dict(zip(CORES, [SHEARS[-1], *reached.tolist()], strict=True))
     return {core: limit for core, limit in found.items() if limit >= max_shear}
-
-
-def _unweighted_signal(versions: Mapping[str, Catalog], response: float, step: float) -> float:
-    """What a mean without weights makes of a unit of shear, once the shapes are divided by ``response``."""
-    means = {name: version.e.mean() for name, version in versions.items()}
-    return float(central_differences(means, versions["noshear"], step).mean() / response)
 
 
 def _notes(core: float, limit: float, shear: float, unweighted: float) -> list[str]:
@@ -235,7 +228,5 @@ def _notes(core: float, limit: float, shear: float, unweighted: float) -> list[s
         f"as near a cluster's centre, raise {spell('max_shear')}."
     )
     if shear > limit:
-        notes.append(
-            "This catalogue's own mean shear is beyond that limit, so its calibration does not hold."
-        )
+        notes += ["This catalogue's own mean shear is beyond that limit, so its calibration does not hold."]
     return notes

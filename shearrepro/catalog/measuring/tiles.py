@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..._support.spelling import Command, running, spelled_for
 from ...errors import InputError
-from ..model.options import ReadOptions
+from ..model import ReadOptions
 from ..reading.reader import read_quietly
 from ..reading.version_reader import read_versions_quietly
 from .calibration import STEP, check_method, check_step

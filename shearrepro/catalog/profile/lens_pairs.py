@@ -11,14 +11,13 @@ from numpy.typing import NDArray
 
 from ..._kernels import pairs as kernels
 from ..._kernels.pairs import LEAF
-from ..._kernels.passes import Points
-from ..._kernels.streams import Stream
+from ..._kernels.passes import Points, Stream
 from ..._support.progress import progress
 from ..._support.threads import run_blocks
 from ..._support.types import Complex, Real
 from ...errors import InputError
 from ...estimators.samples import prepare
-from ..model.catalog import Catalog, Lenses
+from ..model import Catalog, Lenses
 from ..sky import ARCMIN, unit_vectors
 
 #: Work is shared out in blocks of these sizes, so no result depends on the number of threads.

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..._support.spelling import spell
 from ..._support.types import Complex
-from ..model.advice import Advice, flipping
-from ..model.options import ReadOptions
+from ..model import Advice, ReadOptions, flipping
 
 #: A convention is suggested when its signal reaches this many σ, and beats the present one by ``MARGIN``.
 #: Pure noise passes one of the seven trials at most about twice in 10,000 profiles.

@@ -18,8 +18,8 @@ from ...metrics import Measured
 from .. import sky
 from ..measuring.calibration import STEP, Calibration, Given, Versions
 from ..measuring.estimator import Estimator, set_up
-from ..measuring.limits import limits
-from ..model.catalog import Catalog, Lenses
+from ..measuring.injection import limits
+from ..model import Catalog, Lenses
 from .lens_pairs import Ring, Stack
 from .lens_signs import sign_hint
 from .ring_shear import check_size, ring_shear
@@ -155,7 +155,7 @@ def radial_profile(
             pattern += ring.phases * (1 / outer)  # a halo's shear falls roughly as 1/r
         rows.append(row)
     if not any(row["n"] for row in rows):
-        _check_reach(catalog, lenses, bins[-1])
+        _check_reach(catalog.ra, catalog.dec, lenses, bins[-1])
 
     meta: dict[str, Any] = {"format_version": FORMAT_VERSION, **catalog.provenance()}
     meta |= {"method": estimator.name, "deshear": estimator.deshear, "n_lenses": len(lenses.ra)}
@@ -184,12 +184,8 @@ def as_lenses(center: Lenses | tuple[ArrayLike, ArrayLike]) -> Lenses:
         raise InputError("a centre is (ra, dec) in degrees: two numbers, or two arrays for a stack") from None
     given = center if isinstance(center, Lenses) else Lenses(ra, dec)
     weight = None if given.weight is None else np.atleast_1d(np.asarray(given.weight, dtype=float))
-    if (
-        ra.ndim != 1
-        or not ra.size
-        or ra.shape != dec.shape
-        or (weight is not None and weight.shape != ra.shape)
-    ):
+    shapes = {ra.shape, dec.shape, ra.shape if weight is None else weight.shape}
+    if ra.ndim != 1 or not ra.size or len(shapes) > 1:
         raise InputError("the lenses' ra, dec and weights must be lists of one length, and not empty")
     if not (valid := np.isfinite(ra) & (np.abs(dec) <= 90)).all():
         raise InputError(f"RA {ra[~valid][0]:g}, Dec {dec[~valid][0]:g} is not a position in degrees")
@@ -211,12 +207,10 @@ def _checked_edges(edges: ArrayLike) -> Real:
     return bins
 
 
-def _check_reach(catalog: Catalog, lenses: Lenses, reach: float) -> None:
+def _check_reach(ra: Any, dec: Any, lenses: Lenses, reach: float) -> None:
     from scipy.spatial import KDTree
 
-    assert catalog.ra is not None
-    assert catalog.dec is not None
-    tree = KDTree(sky.unit_vectors(catalog.ra, catalog.dec), leafsize=32, balanced_tree=False)
+    tree = KDTree(sky.unit_vectors(ra, dec), leafsize=32, balanced_tree=False)
     chord = tree.query(sky.unit_vectors(lenses.ra, lenses.dec))[0].min()
     if (nearest := 2 * math.asin(min(chord / 2, 1)) / sky.ARCMIN) > reach:
         raise InputError(
@@ -252,12 +246,8 @@ def _measure_bin(
 def _cross_test(rows: list[dict[str, Any]]) -> dict[str, Any]:
     """The χ² of the cross shear about zero, its bins, and the chance that noise alone exceeds it."""
     pulls = [row["g_x"] / row["g_x_error"] for row in rows if row["status"] == "ok" and row["g_x_error"] > 0]
-    chi2 = math.fsum(pull**2 for pull in pulls)
-    found = {
-        "cross_chi2": chi2,
-        "cross_dof": len(pulls),
-        "cross_probability": float(chdtrc(len(pulls), chi2)),
-    }
+    chi2, dof = math.fsum(pull**2 for pull in pulls), len(pulls)
+    found = {"cross_chi2": chi2, "cross_dof": dof, "cross_probability": float(chdtrc(dof, chi2))}
     return found if pulls else dict.fromkeys(found)
 
 

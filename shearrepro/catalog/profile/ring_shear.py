@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._kernels import streams
-from ..._kernels.pulls import FEWEST
+from ..._kernels import mean_solver, pulls, streams
 from ..._support.guarded import name_of
 from ..._support.spelling import spell
 from ..._support.types import Real
@@ -60,7 +59,7 @@ def _error_of_mean(ring: Ring) -> complex | None:
     g, size = ring.shape / ring.weight, ring.weight**2 / ring.squares
     mean, first, second = np.array([[z.real, z.imag] for z in (g, ring.first, ring.second)])
     scatter = second - 2 * mean * first + mean**2 * ring.squares
-    if size < FEWEST or scatter.min() <= 1e-6 * second.sum():
+    if size < pulls.FEWEST or scatter.min() <= 1e-6 * second.sum():
         return None
     return complex(*np.sqrt(scatter * size / (size - 1)) / ring.weight)
 
@@ -73,7 +72,8 @@ def _streamed(estimator: Estimator, stack: Stack, ring: Ring) -> tuple[complex, 
     if estimator.method == "lad":
         g = streams.lad(stream, g, total, deshear)
     elif deshear:
-        g = streams.desheared_mean(stream, g, total)
+        g = mean_solver.desheared(stream, g, total)
+    rule = pulls.MEAN if estimator.method == "mean" else pulls.LOSS, deshear, 1.0
     with np.errstate(all="ignore"):
-        error = streams.error(stream, g, total, estimator.method == "mean", deshear)
+        error = pulls.error(stream, g, total, rule)
     return g, complex(*(part if 1e-12 < part < math.inf else math.nan for part in (error.real, error.imag)))

@@ -9,8 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from ...errors import InputError
 from ..formats.opening import open_file
-from ..model.advice import Advice, RefusalError, following, refusal
-from ..model.options import ReadOptions
+from ..model import Advice, ReadOptions, RefusalError, following, refusal
 
 T = TypeVar("T")
 #: One file or folder, or several that hold one catalogue.

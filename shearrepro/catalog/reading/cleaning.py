@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._support.spelling import spell
 from ..._support.types import Real
-from ..model.advice import Advice
+from ..model import Advice
 
 SENTINELS = (99.0, -99.0, -999.0, -9999.0)
 #: Shapes from noisy moments reach about the first of these. A component beyond the second is no shape.

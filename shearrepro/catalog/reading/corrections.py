@@ -10,8 +10,7 @@ from ..._support.spelling import spell, split
 from ...ellipticity import from_distortion
 from ...errors import InputError
 from ..formats.columns import key
-from ..model.advice import Advice
-from ..model.options import ReadOptions
+from ..model import Advice, ReadOptions
 from .gathering import Gathered
 
 
@@ -76,11 +75,8 @@ def _merge_m(values: dict[str, Any]) -> tuple[float, float]:
 
     Each component is then calibrated before a profile or a map turns the shapes, which mixes the two.
     """
-    means: dict[str, float] = {
-        role: 1 + float(np.average(values[role], weights=values.get("weight")))
-        for role in ("m", "m1", "m2")
-        if role in values
-    }
+    roles: list[str] = [role for role in ("m", "m1", "m2") if role in values]
+    means = {role: 1 + float(np.average(values[role], weights=values.get("weight"))) for role in roles}
     for role, mean in means.items():
         if not 0.1 < mean < 1.9:
             raise InputError(

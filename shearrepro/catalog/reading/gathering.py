@@ -13,9 +13,7 @@ from ..formats.columns import named
 from ..formats.table_file import EXACT_BELOW, Chunk, Request, TableFile, is_missing, listing, subscript
 from ..formats.units import request_for
 from ..formats.views import concatenate, read_together
-from ..model.advice import Advice, refusal
-from ..model.catalog import tally
-from ..model.options import ReadOptions
+from ..model import Advice, ReadOptions, refusal, tally
 from .cleaning import SENTINELS, impossible_shapes, is_sentinel, marked_rows, out_of_range, unusable_rows
 from .selection import parse_formula, parse_selection, quoted
 
@@ -145,9 +143,8 @@ class Gathered:
             keep &= np.logical_not(rows)
         if not keep.any():
             lost = tally(self.dropped)
-            if lost and (
-                empty := sorted({ask.name for ask in self.empty if not ask.role or ask.role[0] in self.taken})
-            ):
+            empty = sorted({ask.name for ask in self.empty if not ask.role or ask.role[0] in self.taken})
+            if lost and empty:
                 lost += f"; no row has a value of {listing(empty)}"
             raise InputError(f"no rows are left ({lost})" if lost else "the table has no rows")
         if not keep.all():

@@ -9,7 +9,7 @@ import numpy as np
 from ..._support.spelling import spell
 from ..._support.types import Real
 from ..formats.units import unit_of
-from ..model.advice import Advice
+from ..model import Advice
 from ..sky import centroid
 from .gathering import Gathered
 

@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.table_file import TableFile, Tables
-from ..model.advice import Advice
-from ..model.catalog import Catalog, Lenses, describe_rows
-from ..model.options import ReadOptions
+from ..model import Advice, Catalog, Lenses, ReadOptions, describe_rows
 from .all_faults import Origin, Paths, read_or_refuse
 from .corrections import correct
 from .gathering import Gathered, gather

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ..formats.columns import candidates
 from ..formats.table_file import is_missing
 from ..formats.units import request_for
-from ..model.advice import Advice
+from ..model import Advice
 from .cleaning import beyond_chance
 from .gathering import Gathered
 from .version_layouts import identifiers

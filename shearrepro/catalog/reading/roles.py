@@ -12,8 +12,7 @@ from ...errors import InputError
 from ..formats import columns
 from ..formats.table_file import TableFile, listing
 from ..formats.units import request_for
-from ..model.advice import Advice, refusal
-from ..model.options import ReadOptions
+from ..model import Advice, ReadOptions, refusal
 from .corrections import biases
 from .selection import parse_formula, parse_selection
 from .survey_layouts import advise, recognise

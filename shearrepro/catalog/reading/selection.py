@@ -22,14 +22,9 @@ from . import exact_arithmetic as exact
 _Term: TypeAlias = Callable[[Chunk], Any]
 _Find: TypeAlias = Callable[[str], str] | None
 _MAX_LENGTH = 1000
-_COMPARISONS = {
-    ast.Lt: operator.lt,
-    ast.LtE: operator.le,
-    ast.Gt: operator.gt,
-    ast.GtE: operator.ge,
-    ast.Eq: operator.eq,
-    ast.NotEq: operator.ne,
-}
+_UNPARSED = SyntaxError, ValueError, OverflowError, RecursionError
+_COMPARISONS = {ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge}
+_COMPARISONS |= {ast.Eq: operator.eq, ast.NotEq: operator.ne}
 _JOINS = dict.fromkeys((ast.And, ast.BitAnd), lambda *truths: reduce(np.minimum, truths))
 _JOINS |= dict.fromkeys((ast.Or, ast.BitOr), lambda *truths: reduce(np.maximum, truths))
 _ARITHMETIC: dict[type, Callable[..., Any]] = {
@@ -84,10 +79,9 @@ def parse_selection(text: str, names: Sequence[str], find: _Find = None) -> Expr
         raise
     except InputError as error:
         raise InputError(f"cannot select on {text[:80]!r}: {error}") from None
-    except (SyntaxError, ValueError, OverflowError, RecursionError):
-        raise InputError(
-            f"cannot select on {text[:80]!r}: write a condition such as 'z > 0.2 and z < 1'"
-        ) from None
+    except _UNPARSED:
+        example = "write a condition such as 'z > 0.2 and z < 1'"
+        raise InputError(f"cannot select on {text[:80]!r}: {example}") from None
     return Expression(text, parser.requests, np.errstate(all="ignore")(term))
 
 
@@ -110,7 +104,7 @@ def parse_formula(text: str, names: Sequence[str], find: _Find = None) -> Expres
         term = parser.value(node)
     except InputError:  # which is a ValueError too
         raise
-    except (SyntaxError, ValueError, OverflowError, RecursionError):
+    except _UNPARSED:
         return None
 
     @np.errstate(all="ignore")
@@ -163,9 +157,7 @@ class _Parser:
         if word in _SPELLINGS and not (word.istitle() and key(word) in self.keys):
             return _SPELLINGS[word]
         odd = word[0] not in "'\"" and (keyword.iskeyword(word) or not word.isidentifier())
-        if not (
-            word.startswith("`") or (odd and key(word.partition("[")[0]) in self.keys) or word[-1] == "]"
-        ):
+        if not (word[0] == "`" or word[-1] == "]" or (odd and key(word.partition("[")[0]) in self.keys)):
             return word
         alias = f"_quoted_{len(self.quoted)}"
         self.quoted[alias] = word.strip("`")
@@ -176,12 +168,11 @@ class _Parser:
         return _TOKENS.sub(lambda token: self.quoted.get(token[0], token[0]), ast.unparse(node))
 
     def condition(self, node: ast.expr) -> _Term:
+        compares = ast.Compare in map(type, ast.walk(node))
         match node:
             case ast.BoolOp(op, values):
                 return _of(_JOINS[type(op)], map(self.condition, values))
-            case ast.BinOp(left, op, right) if type(op) in _JOINS and ast.Compare in map(
-                type, ast.walk(node)
-            ):
+            case ast.BinOp(left, op, right) if type(op) in _JOINS and compares:
                 return _of(_JOINS[type(op)], map(self.condition, (left, right)))
             case ast.UnaryOp(ast.Not() | ast.Invert(), operand):
                 return _of(np.negative, [self.condition(operand)])

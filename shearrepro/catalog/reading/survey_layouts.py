@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 from ..formats.columns import USUAL_NAMES, key
 from ..formats.hdf5_tables import SELECTED
 from ..formats.table_file import TableFile, table_version
-from ..model.advice import Advice
-from ..model.options import ReadOptions
+from ..model import Advice, ReadOptions
 from .selection import parse_selection, quoted
 
 _EXTENDED = re.compile(r"(^|_|classification_?)extendedness(_value)?$")
@@ -32,9 +31,8 @@ class SurveyLayout(NamedTuple):
 
 def _present(has: Mapping[str, str], **choices: Sequence[str]) -> dict[str, str]:
     """For each role, the first of its names that the file has."""
-    return {
-        role: has[found[0]] for role, names in choices.items() if (found := [n for n in names if n in has])
-    }
+    found = {role: [has[name] for name in names if name in has] for role, names in choices.items()}
+    return {role: names[0] for role, names in found.items() if names}
 
 
 def _cuts(has: Mapping[str, str], values: Mapping[str, int]) -> dict[str, int]:
@@ -104,9 +102,8 @@ def _unions(options: ReadOptions, has: dict[str, str]) -> SurveyLayout | None:
     for first, second in (("ell", "ell"), ("ell_0", "ell_1"), ("g1", "g2")):
         if f"ngmix_{first}" in has and f"ngmix_{second}" in has and "e1" not in has:
             e1, e2 = has[f"ngmix_{first}"], has[f"ngmix_{second}"]
-            return SurveyLayout(
-                "UNIONS", {"e1": e1} | ({} if e1 == e2 else {"e2": e2}), response={"metacal": True}
-            )
+            columns = {"e1": e1} if e1 == e2 else {"e1": e1, "e2": e2}
+            return SurveyLayout("UNIONS", columns, response={"metacal": True})
     return None
 
 
@@ -127,9 +124,7 @@ def recognise(table: TableFile, options: ReadOptions, *, failed: bool = False) -
 def with_survey(given: ReadOptions, names: Sequence[str]) -> tuple[ReadOptions, list[Advice]]:
     """The options under their ``survey``, less its cuts on absent columns, which an archive may have made."""
     options, has = given.with_survey(), set(map(key, names))
-    made = [
-        cut for cut in options.conditions if cut not in given.conditions and key(cut.split()[0]) not in has
-    ]
+    made = [c for c in options.conditions if c not in given.conditions and key(c.split()[0]) not in has]
     finding = f"the file lacks the columns for {', '.join(made)}, so its rows are taken to meet that already"
     where = tuple(cut for cut in options.conditions if cut not in made)
     return (replace(options, where=where), [Advice("survey cuts", finding)]) if made else (options, [])
@@ -145,9 +140,8 @@ def advise(layout: SurveyLayout, table: TableFile, options: ReadOptions) -> list
     # A column that a condition names is taken care of, in whatever way.
     selections = (parse_selection(text, table.names, key) for text in options.conditions)
     given = {request.name for selection in selections for request in selection.requests}
-    if cuts := [
-        f"{quoted(name)} == {value}" for name, value in layout.cuts.items() if key(name) not in given
-    ]:
+    cuts = [f"{quoted(name)} == {value}" for name, value in layout.cuts.items() if key(name) not in given]
+    if cuts:
         wanted["where"] = " and ".join(cuts)
     if layout.flip_e2 and not options.flip_e2:
         wanted["flip_e2"] = True

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..._support.types import Real
 from ..formats.table_file import TableFile
-from ..model.advice import Advice
-from ..model.catalog import ROBUST_TWICE
+from ..model import ROBUST_TWICE, Advice
 from .cleaning import NOISIEST, beyond_chance
 from .gathering import Gathered
 from .positions import on_positions

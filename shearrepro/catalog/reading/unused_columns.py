@@ -7,8 +7,7 @@ from typing import Any
 from ..._support.spelling import spell
 from ..formats.columns import key
 from ..formats.table_file import TableFile, listing, subscript, version_of
-from ..model.advice import Advice
-from ..model.options import ReadOptions
+from ..model import Advice, ReadOptions
 from .selection import inputs
 from .survey_layouts import advise, recognise
 
@@ -83,9 +82,8 @@ def on_names(
         finding = f"no correction is made with {listing(unapplied)}"
         advice.append(Advice("unused corrections", finding, first, "if these are shear biases"))
     if both and taken.get("m") in pair:
-        advice.append(
-            Advice("m for each component", f"both components are divided by 1 + {taken['m']}", both)
-        )
+        finding = f"both components are divided by 1 + {taken['m']}"
+        advice.append(Advice("m for each component", finding, both))
     if _DISTORTION.search(taken["e1"].lower()) and not (options.distortion or options.calibrated):
         finding = (
             f"{taken['e1']} looks like a distortion, which as an ellipticity gives up to twice the shear"
@@ -114,6 +112,5 @@ def _on_responses(
     pair = found[:2] if len(found) == 2 or "11" in found[0] else found[:1]
     if table.shapes.get(pair[0]) in ((2,), (2, 2)):
         pair = [f"{pair[0]}[{','.join(at * len(table.shapes[pair[0]]))}]" for at in "01"]
-    return [
-        Advice("unused response", finding, {**instead, "response": sorted(pair, key=key), "method": "mean"})
-    ]
+    remedy = {**instead, "response": sorted(pair, key=key), "method": "mean"}
+    return [Advice("unused response", finding, remedy)]

@@ -11,8 +11,7 @@ from ..._support.spelling import spell
 from ..formats.columns import key
 from ..formats.table_file import Request, TableFile, Tables, listing, table_version, version_of
 from ..formats.views import joined, part_of, whole_column
-from ..model.advice import Advice
-from ..model.options import ReadOptions
+from ..model import Advice, ReadOptions
 
 VERSIONS = ("noshear", "1p", "1m", "2p", "2m")
 _IDENTIFIER = re.compile(r"((coadd_|mdet_)?obj(ect)?|gal(axy)?|source|src|unique|u)?_?id|number|seq_?nr")
@@ -78,11 +77,8 @@ def _by_columns(table: TableFile) -> dict[str, TableFile]:
         # The file's own columns come first, so that they keep their numbers.
         order = list(dict.fromkeys([*table.names, *sources]))
         shared = {name: name if name in marks else copies[name, "noshear"] for name in order}
-        views[version] = part_of(
-            table,
-            sources={name: sources[name] or shared[name] for name in order},
-            shared=[name for name in order if not sources[name]],
-        )
+        lacking = [name for name in order if not sources[name]]
+        views[version] = part_of(table, sources={n: sources[n] or shared[n] for n in order}, shared=lacking)
     return views
 
 
@@ -111,10 +107,8 @@ def split_versions(tables: Tables, options: ReadOptions) -> dict[str, TableFile]
     """A table for each version, if there are any."""
     table = tables(options.hdu)
     if labels := _other_tables(table):
-        others = {v: label for v, label in labels.items() if v != "noshear"}
-        return {"noshear": table} | {
-            v: joined(_unmarked(tables(others[v]), v, table), table, identifiers(table)) for v in others
-        }
+        others = {v: _unmarked(tables(label), v, table) for v, label in labels.items() if v != "noshear"}
+        return {"noshear": table} | {v: joined(others[v], table, identifiers(table)) for v in others}
     if found := _type_column(table):
         name, counts = found
         return {v: part_of(table, only=(name, words)) for v in VERSIONS if (words := _words_for(v, counts))}
@@ -141,15 +135,12 @@ def unsheared(tables: Tables, options: ReadOptions) -> tuple[TableFile, list[Adv
             return table, _on_pooling(name, conditions)
         words = _words_for("noshear", counts)
         lost = {f"{name} is not {words[0]}": counts.total() - sum(counts[word] for word in words)}
-        view = part_of(table, only=(name, words), left_out=lost)
-        return view, unused(
-            f"only the {words[0]} rows are used, since the others are sheared versions", table.names
-        )
+        finding = f"only the {words[0]} rows are used, since the others are sheared versions"
+        return part_of(table, only=(name, words), left_out=lost), unused(finding, table.names)
     if views := _by_columns(table):
         copies = [name for name in table.names if version_of(name)[1] in ("1p", "1m")]
-        return views["noshear"], unused(
-            f"the sheared versions in columns such as {copies[0]} are not used", copies
-        )
+        finding = f"the sheared versions in columns such as {copies[0]} are not used"
+        return views["noshear"], unused(finding, copies)
     for name in table.names:
         if _TYPE_NAME.fullmatch(key(name)) and len(np.unique(whole_column(table, name))) > 1:
             return table, _on_pooling(name, conditions)

@@ -12,9 +12,7 @@ from ..._support.spelling import spell
 from ...errors import InputError
 from ..formats.columns import MissingColumnError, named
 from ..formats.table_file import TableFile, Tables, is_missing, listing, subscript
-from ..model.advice import Advice, refusal
-from ..model.catalog import Catalog, tally
-from ..model.options import ReadOptions
+from ..model import Advice, Catalog, ReadOptions, refusal, tally
 from .all_faults import Origin, Paths, read_or_refuse
 from .gathering import ROW, Gathered, gather
 from .reader import as_catalog, shape_rows
@@ -113,9 +111,8 @@ def _has(table: TableFile, name: str) -> bool:
 
 def _has_own(table: TableFile, name: str) -> bool:
     """Whether a version has a column, or one in some arithmetic, that is not just the unsheared one's."""
-    return _has(table, name) and any(
-        column in table.names and column not in table.shared for column in inputs(name, table.names)
-    )
+    own = {*table.names} - {*table.shared}
+    return _has(table, name) and not own.isdisjoint(inputs(name, table.names))
 
 
 def _not_shared(name: str) -> str:
@@ -180,9 +177,8 @@ def _on_cross_components(
 ) -> Iterator[Advice]:
     across = {version: taken["e2" if version[0] == "1" else "e1"] for version in list(tables)[1:]}
     filled = [v for v in across if not np.ptp(versions[v].e.imag if v[0] == "1" else versions[v].e.real)]
-    if lacking := [
-        f"{name}_{v}" for v, name in across.items() if v in filled or not _has_own(tables[v], name)
-    ]:
+    lacking = [f"{name}_{v}" for v, name in across.items() if v in filled or not _has_own(tables[v], name)]
+    if lacking:
         finding = (
             f"the versions lack {listing(lacking)}; that serves the plain mean, but other estimators and "
             "reweight need both components, and are biased without them"
@@ -223,9 +219,7 @@ def _on_sheared(versions: Mapping[str, Catalog], blind: Mapping[str, list[str]])
 
     def faults(catalog: Catalog) -> Iterator[Advice]:
         yield from catalog.advice
-        if lost := tally(
-            {reason: catalog.dropped.get(reason, 0) for reason in ("missing value", "sentinel")}
-        ):
+        if lost := tally({why: catalog.dropped.get(why, 0) for why in ("missing value", "sentinel")}):
             yield Advice("dropped rows", f"rows are dropped ({lost})")
 
     known = list(faults(versions["noshear"]))

@@ -2,32 +2,35 @@
 
 1. ``bumps``: the density of intrinsic shapes is a sum of 40 cubic B-splines in ``|e|``.
 2. ``learning``: the catalogue is de-sheared by its weighted mean, and the splines are fitted to it.
-3. ``rings`` and ``tabulation``: the density of a sheared, noisy ring is summed over the population, and its
-   logarithm is tabulated. It is not expanded in g.
-4. ``search``: a quasi-Newton search climbs from the inverse-variance mean to the nearest maximum. The error
-   bar is the sandwich A⁻¹ B A⁻ᵀ, where B is the covariance of the pulls and A is their slope across the bar.
+3. ``tabulation``: the density of a sheared, noisy ring is summed over the population, and its logarithm is
+   tabulated. It is not expanded in g.
+4. A quasi-Newton search climbs from the inverse-variance mean to the nearest maximum. The error bar is the
+   sandwich A⁻¹ B A⁻ᵀ, where B is the covariance of the pulls and A is their slope across the bar.
 
 A wrong population gives little bias. At zero shear any round model is unbiased, and without noise de-shearing
 keeps that true at every shear. What remains is the difference between noise before the shear and after it.
 """
 
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support.threads import one_blas_thread
+from ..._kernels import climb
+from ..._support.threads import one_blas_thread, run_blocks
 from ..._support.types import Complex
 from ...errors import InputError
 from ..samples import Samples, prepare
-from . import search
 from .galaxies import Galaxies, with_noise
 from .learning import Model, fit
+from .tabulation import sigma_place
 
 __all__ = ["Model", "learn"]
 
 #: Learning warns when the shapes show the noise to be misjudged by more than this, beyond four errors.
 _MISJUDGED = 0.1
+_GALAXIES_PER_BLOCK = 20_000
 
 
 def learn(e: ArrayLike, sigma: ArrayLike | None = None, weights: ArrayLike | None = None) -> Model:
@@ -68,7 +71,7 @@ def solve(
     samples: Samples, deshear: bool, *, sigma: ArrayLike | None = None, model: Model | None = None
 ) -> Complex:
     """The shear that maximises each sample's likelihood. With no ``model``, the whole batch teaches one."""
-    g = search.by_rows(search.maxima, *_set_up(samples, deshear, sigma, model))
+    g = by_rows(climb.maxima, *_set_up(samples, deshear, sigma, model))
     if np.isnan(g).any():
         where = f" of sample {np.argmax(np.isnan(g))}" if len(g) > 1 else ""
         raise InputError(f"every shape{where} lies further outside |e| = 1 than its noise can explain")
@@ -79,7 +82,19 @@ def standard_error(
     samples: Samples, deshear: bool, *, sigma: ArrayLike | None = None, model: Model | None = None
 ) -> Complex:
     """The sandwich error of each sample's estimate; NaN for one point or identical points."""
-    return search.by_rows(search.errors, *_set_up(samples, deshear, sigma, model))
+    return by_rows(climb.errors, *_set_up(samples, deshear, sigma, model))
+
+
+def by_rows(work: Callable[..., Complex], galaxies: Galaxies, model: Model, *more: complex) -> Complex:
+    """Apply ``maxima``, ``errors`` or ``scores`` of ``_kernels.climb`` to a batch, on all cores."""
+    surface = climb.Surface(model._table, model.sigma_e**2)
+
+    def block(start: int, stop: int) -> Complex:
+        e, sigma = galaxies.e[start:stop], galaxies.sigma[start:stop]
+        return work(surface, e, sigma, sigma_place(sigma), *more)
+
+    rows, size = galaxies.e.shape
+    return np.concatenate(run_blocks(block, rows, max(1, _GALAXIES_PER_BLOCK // size)))
 
 
 def _set_up(

@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.interpolate import BSpline
 
+from ..._kernels.ring_series import ring_density
 from ..._support.types import Complex, Real
-from .rings import ring_density
 
 #: Cubic B-splines, evenly spaced in arsinh(``|e|`` / KNEE): 0.018 apart at the centre and 0.04 at the rim.
 COUNT = 40

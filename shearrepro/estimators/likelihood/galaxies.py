@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._kernels.climb import OUTLIER
-from ..._kernels.finite import LARGEST
+from ..._kernels.passes import LARGEST
 from ..._support.types import Complex, Real
 from ...errors import InputError
 from ...noise import sigma_from_weight

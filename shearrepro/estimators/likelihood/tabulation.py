@@ -11,20 +11,8 @@ from functools import cache
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from ..._kernels.look_up import (
-    FLOOR,
-    HARMONICS,
-    RADII,
-    RADIUS_KNEE,
-    RADIUS_NODES,
-    RADIUS_STEP,
-    SHEAR_STEP,
-    SHEARS,
-    SIGMA_KNEE,
-    SIGMA_STEP,
-    SIGMAS,
-    bending,
-)
+from ..._kernels import look_up as grid
+from ..._kernels.look_up import FLOOR, HARMONICS, RADII, RADIUS_NODES, SHEARS, SIGMAS, bending
 from ..._support.threads import run_blocks
 from ..._support.types import Complex, Real
 from . import bumps
@@ -35,12 +23,12 @@ _building = threading.Lock()
 
 def sigma_place(sigma: Real) -> Real:
     """Where each σ lies in the table, in units of its nodes."""
-    return np.arcsinh(sigma / SIGMA_KNEE) / SIGMA_STEP
+    return np.arcsinh(sigma / grid.SIGMA_KNEE) / grid.SIGMA_STEP
 
 
 def radius_place(radius: Real) -> Real:
     """Where each ``|r|`` lies in the table, in units of its nodes."""
-    return np.arcsinh(radius / RADIUS_KNEE) / RADIUS_STEP
+    return np.arcsinh(radius / grid.RADIUS_KNEE) / grid.RADIUS_STEP
 
 
 def circles(gamma: float, sigma: float, angles: Real) -> tuple[Complex, Real]:
@@ -52,7 +40,8 @@ def circles(gamma: float, sigma: float, angles: Real) -> tuple[Complex, Real]:
 @cache
 def _bumps_at_nodes() -> np.ndarray:
     """The density of every bump at every node. It holds for all populations, so is computed once."""
-    gammas, sigmas = SHEAR_STEP * np.arange(SHEARS), SIGMA_KNEE * np.sinh(SIGMA_STEP * np.arange(SIGMAS))
+    gammas = grid.SHEAR_STEP * np.arange(SHEARS)
+    sigmas = grid.SIGMA_KNEE * np.sinh(grid.SIGMA_STEP * np.arange(SIGMAS))
     density = np.empty((SHEARS, SIGMAS, RADIUS_NODES, HARMONICS, bumps.COUNT))
 
     def fill(i: int, _: int) -> None:
