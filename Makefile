@@ -69,7 +69,7 @@ chapter: .venv/.has-book
 # Renew the committed outputs of every notebook, or of one: make refresh NAME=bias
 refresh: .venv/.has-book
 	@$(if $(NAME),$(NAMED))
-	env -u SHEARREPRO_CATALOG $(BIN)/python -m shearrepro.site.refresh book/$(or $(NAME),*).ipynb
+	env -u SHEARREPRO_CATALOG $(BIN)/python -m shearrepro.site.parallel_notebooks book/$(or $(NAME),*).ipynb
 
 # Renew the README's picture.
 picture: .venv/.has-book

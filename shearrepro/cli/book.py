@@ -11,18 +11,10 @@ other_inputs = check.other_inputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--out",
-        required=True,
-        type=Path,
-        metavar="DIR",
-        help="the folder for the site: new, empty, or one that this command has written before",
-    )
-    parser.add_argument(
-        "--no-execute",
-        action="store_true",
-        help="show the outputs that the notebooks were shipped with, which is quick but checks nothing",
-    )
+    folder = "the folder for the site: new, empty, or one that this command has written before"
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help=folder)
+    stored = "show the outputs that the notebooks were shipped with, which is quick but checks nothing"
+    parser.add_argument("--no-execute", action="store_true", help=stored)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -49,14 +49,11 @@ def import_in_examples(app: Sphinx, what: str, name: str, thing: Any, options: A
     for word in dict.fromkeys(re.findall(r"(?<![\w.\"'])\w+(?![\w=])", code)):
         if word in vars(module) and not re.search(rf"import .*\b{word}\b|>>> {word} =", code):
             value = vars(module)[word]
-            home = (
-                "shearrepro" if word in shearrepro.__all__ else getattr(value, "__module__", module.__name__)
-            )
-            imports.append(
-                f"import {value.__name__} as {word}"
-                if inspect.ismodule(value)
-                else f"from {home} import {word}"
-            )
+            if inspect.ismodule(value):
+                imports.append(f"import {value.__name__} as {word}")
+            else:
+                home = getattr(value, "__module__", module.__name__)
+                imports.append(f"from {'shearrepro' if word in shearrepro.__all__ else home} import {word}")
     prompt = lines[example[0]].partition(">>>")[0] + ">>> "
     lines[example[0] : example[0]] = [prompt + line for line in imports]
 

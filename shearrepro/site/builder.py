@@ -32,11 +32,8 @@ def build(out: Path, *, execute: bool = True, root: Path = ROOT) -> bool:
         **({} if execute else {"nb_execution_mode": "off"}),
     }
     with scratch_folder(state) as scratch:
-        html = scratch / "html"
-        config = root / "_config.yml"
-        result = build_sphinx(
-            root, html, noconfig=True, path_config=config, confoverrides=overrides, quiet=True
-        )
+        html, settings = scratch / "html", {"path_config": root / "_config.yml", "confoverrides": overrides}
+        result = build_sphinx(root, html, noconfig=True, quiet=True, **settings)
         if isinstance(result, KeyboardInterrupt):
             raise result
         if result == 0:

@@ -8,6 +8,8 @@ import sys
 from pathlib import Path
 
 from ipykernel.kernelspec import get_kernel_dict
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
@@ -15,6 +17,7 @@ from sphinx.errors import SphinxError
 
 from .._support.resources import DATA
 from ..paper.sources import VARIABLE
+from .parallel_notebooks import execute
 from .record import catalog, versions
 
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -71,6 +74,26 @@ def pin_kernel(app: Sphinx) -> None:
 def read_everything(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> list[str]:
     """Sphinx rereads a page only when its own file changes, which would hide old outputs and old warnings."""
     return sorted(env.found_docs)
+
+
+def execute_notebooks(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+    """Fill MyST-NB's cache, which it would do one notebook at a time. It reruns one that fails, to report."""
+    if app.config.nb_execution_mode != "cache":
+        return
+    cache, waiting = get_cache(app.config.nb_execution_cache_path), []
+    for path in (Path(env.doc2path(page)) for page in pages):
+        try:
+            if path.suffix == ".ipynb":
+                cache.match_cache_file(str(path))
+        except KeyError:
+            waiting.append(path)
+    runs = execute(waiting, timeout=app.config.nb_execution_timeout) if len(waiting) > 1 else ()
+    for count, (path, notebook, seconds, failure) in enumerate(runs, 1):
+        if not failure:
+            bundle = CacheBundleIn(notebook, str(path), data={"execution_seconds": seconds})
+            cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+        outcome = "failed" if failure else f"ran in {seconds:.0f} s"
+        print(f"[{count:2}/{len(waiting)}] {path.name} {outcome}", file=sys.stderr, flush=True)
 
 
 def refuse_stale(app: Sphinx, env: BuildEnvironment) -> None:

@@ -8,7 +8,7 @@ from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
 from .. import __version__
-from . import api_page, assets, downloads, execution, links, pages, parallel_notebooks
+from . import api_page, assets, downloads, execution, links, pages
 from .bibliography import Astronomy, link_citations
 
 
@@ -24,7 +24,7 @@ STEPS: dict[str, list[Any]] = {
     "config-inited": [execution.open_cache, downloads.take_addresses],
     "builder-inited": [execution.pin_kernel, assets.copy_borrowed],
     "env-get-outdated": [execution.read_everything],
-    "env-before-read-docs": [parallel_notebooks.execute_notebooks],
+    "env-before-read-docs": [execution.execute_notebooks],
     "source-read": [report_page],
     "autodoc-skip-member": [api_page.skip_field],
     "autodoc-process-signature": [api_page.plain_signature],

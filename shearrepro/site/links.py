@@ -65,15 +65,11 @@ class PageLinks(SphinxTransform):
     def apply(self, **_: Any) -> None:
         for link in list(self.document.findall(addnodes.pending_xref)):
             if match := re.fullmatch(r"([\w./-]+)\.(?:ipynb|md|html)(\?.*)", link["reftarget"]):
-                link.replace_self(
-                    nodes.reference(
-                        "", "", *link[0].children, refuri=f"{match[1]}.html{match[2]}", internal=True
-                    )
-                )
+                page = f"{match[1]}.html{match[2]}"
+                link.replace_self(nodes.reference("", "", *link[0].children, refuri=page, internal=True))
         for raw in self.document.findall(nodes.raw):
-            raw[:] = [
-                nodes.Text(re.sub(r'(href="[\w./-]+)\.(?:ipynb|md)(?=["#?])', r"\1.html", raw.astext()))
-            ]
+            html = re.sub(r'(href="[\w./-]+)\.(?:ipynb|md)(?=["#?])', r"\1.html", raw.astext())
+            raw[:] = [nodes.Text(html)]
 
 
 class Source(SphinxRole):

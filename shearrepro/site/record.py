@@ -14,20 +14,8 @@ from ..errors import InputError
 from ..paper import SEED
 from ..paper.sources import VARIABLE
 
-PACKAGES = (
-    "numpy",
-    "scipy",
-    "numba",
-    "llvmlite",
-    "finufft",
-    "astropy",
-    "galsim",
-    "matplotlib",
-    "plotly",
-    "jupyter-book",
-    "myst-nb",
-    "sphinx",
-)
+_COMPUTING = ("numpy", "scipy", "numba", "llvmlite", "finufft", "astropy", "galsim")
+_DRAWING = ("matplotlib", "plotly", "jupyter-book", "myst-nb", "sphinx")
 
 
 def catalog() -> Path | None:
@@ -41,7 +29,7 @@ def catalog() -> Path | None:
 @cache
 def versions() -> dict[str, str]:
     """The versions of Python and of the packages that compute and draw the book."""
-    others = {name: version(name) for name in PACKAGES}
+    others = {name: version(name) for name in _COMPUTING + _DRAWING}
     return {"shearrepro": __version__, "python": platform.python_version(), **others}
 
 

@@ -11,7 +11,7 @@ from shearrepro.display import claim
 from shearrepro.errors import InputError
 from shearrepro.metrics import Measured
 from shearrepro.paper import Chapter, CheckFailed
-from shearrepro.paper.studies import ESTIMATORS
+from shearrepro.paper.run import ESTIMATORS
 
 RIGHT = {("noise-free", "LAD", False, "mean"): Measured(0.0172, 0.0001)}
 WRONG = {("noise-free", "LAD", False, "mean"): Measured(0.0272, 0.0001)}

@@ -2,6 +2,7 @@
 
 import json
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -10,10 +11,10 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from shearrepro.site.outputs import difference
-from shearrepro.site.refresh import refresh
+from shearrepro.site.parallel_notebooks import refresh
 
 ROOT = Path(__file__).parents[2]
+difference = runpy.run_path(ROOT / "book/conftest.py")["difference"]
 
 
 def html(text):
@@ -80,7 +81,7 @@ assert published.PATH.write_text(text.replace("lad,no,m_mean,,0.0172", "lad,no,m
 COMMITTED = r"""
 import re
 from shearrepro.metrics import Measured
-from shearrepro.paper.studies import NAME_OF
+from shearrepro.paper.run import NAME_OF
 label, ours = {name: label for label, name in NAME_OF.items()}, {}
 cell = r'v-a-1-(noise-free|noisy)-combined-(\w+)-(\w+)-m-(\w+)".*?sr-ours">([^.]+\.(\d+))\((\d+)\)'
 for block, name, flag, centre, value, digits, error in re.findall(cell, open("table.html").read()):
@@ -131,16 +132,15 @@ def test_the_bias_chapter_fails_if_lad_is_one_percent_high_or_a_published_value_
 
 
 @pytest.mark.slow
-def test_refresh_renews_outputs_and_keeps_a_notebook_that_fails(tmp_path, monkeypatch, capsys):
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+def test_refresh_renews_outputs_and_keeps_a_notebook_that_fails(tmp_path, capsys):
     path = tmp_path / "page.ipynb"
     nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("6 * 7")]), path)
-    assert refresh(path)
+    assert refresh([path])
     notebook = nbformat.read(path, 4)
     assert notebook.cells[0].outputs[0].data == {"text/plain": "42"}
     notebook.cells[0].source = "1 / 0"
     nbformat.write(notebook, path)
     before = path.read_bytes()
-    assert not refresh(path)
+    assert not refresh([path])
     assert path.read_bytes() == before
     assert "ZeroDivisionError" in capsys.readouterr().err
