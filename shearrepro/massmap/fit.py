@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._support.threads import one_blas_thread
 from .._support.types import Complex, Real
 from .losses import LOSSES
 from .pair_power import LEAST_NOISE, extent, significance
@@ -105,6 +106,7 @@ def prior_widths(variances: Real, noise: float, weights: Real) -> tuple[float, R
     return noise, np.sqrt(np.minimum(variances / noise, most))
 
 
+@one_blas_thread()
 def fit_modes(galaxies: FlatCatalog, modes: int, method: str, *, reduced: bool = True) -> Fit:
     """Fit ``modes`` × ``modes`` waves, with κ averaging zero over the rectangle round the galaxies."""
     x, y, e, weights, calibration = galaxies

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
+from .._support.threads import one_blas_thread
 from .._support.types import Real
 from .fit import Fit, FlatCatalog, scale
 from .grid import Grid
@@ -51,6 +52,7 @@ def turned_maps(galaxies: FlatCatalog, fit: Fit, grid: Grid, count: int) -> Iter
         yield image - image.mean()
 
 
+@one_blas_thread()
 def measure_noise(galaxies: FlatCatalog, fit: Fit, grid: Grid, inside: NDArray[np.bool_]) -> MapNoise:
     """The error of each pixel, and the height that noise passes ``inside`` the footprint once in 20 maps."""
     count = 200 if fit.waves.order <= 32 else 100

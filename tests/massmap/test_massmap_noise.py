@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from astropy.io import fits
 from scipy.ndimage import binary_erosion
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import shearrepro as sr
 from shearrepro import mocks
 from shearrepro.catalog import Catalog, sky
 from shearrepro.massmap import mass_map
-from shearrepro.massmap.fit import scale
+from shearrepro.massmap.fit import NormalEquations, scale
 from shearrepro.massmap.peaks import find_peaks, footprint
 from shearrepro.plots.massmap import map_sheet
 
@@ -81,6 +82,24 @@ def test_few_galaxies_or_a_few_heavy_weights_make_no_peak(method, size, spread):
         catalog = Catalog(sr.draw("combined", size, rng=rng), spread ** rng.standard_normal(size), ra, dec)
         listed += len(mass_map(catalog, method, modes=16).peaks) > 0
     assert listed <= 1
+
+
+def test_a_map_and_its_errors_keep_blas_to_one_thread(cluster, monkeypatch):
+    """More threads spin on these small matrices, which costs several times the work on a busy machine."""
+    solve, seen = NormalEquations.solve, {}
+
+    def watched(self, right, *arguments):
+        if right.dtype not in seen:  # the fit is in double precision, and the maps of noise in single
+            seen[right.dtype] = {
+                each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"
+            }
+        return solve(self, right, *arguments)
+
+    monkeypatch.setattr(NormalEquations, "solve", watched)
+    with threadpool_limits(2, "blas"):
+        assert mass_map(cluster, modes=4).threshold > 0
+    assert len(seen) == 2
+    assert set().union(*seen.values()) <= {1}
 
 
 def test_the_footprint_follows_the_edge_and_the_holes(result):
