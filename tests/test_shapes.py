@@ -6,7 +6,7 @@ from scipy import stats
 
 import shearrepro as sr
 from shearrepro import ellipticity
-from shearrepro._kernels.draws import project
+from shearrepro._kernels.draws import by_rejection, project
 from shearrepro.errors import InputError
 from shearrepro.noise import E_MAX, add_noise, sigma_from_weight
 from shearrepro.populations import POPULATIONS, disk, ellipsoids, elliptical
@@ -97,6 +97,22 @@ def test_ellipsoids_match_scipys_truncated_normals(name, axes, isotropic):
     theta = np.arccos(rng.uniform(-1, 1, n)) if isotropic else rng.uniform(0, np.pi, n)
     twin = outline(b, cut(axes.c, axes.c_sigma, b), theta, rng.uniform(0, 2 * np.pi, n))
     assert stats.ks_2samp(np.abs(sr.draw(name, n, rng=4, isotropic=isotropic)), twin).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("size", [0, 1, 15, 100_000])
+@pytest.mark.parametrize("bits", [np.random.PCG64, np.random.MT19937])
+def test_compiled_rejection_spends_a_seed_as_numpy_does(size, bits):
+    upper = np.linspace(0.3, 1, size)
+    plain, fast = (np.random.Generator(bits(5)) for _ in range(2))
+    values, left = np.empty(size), np.arange(size)
+    while len(left) > size // 16:
+        values[left] = 0.55 + 0.2 * plain.standard_normal(len(left))
+        left = left[(values[left] <= 0) | (values[left] > upper[left])]
+
+    found, places = by_rejection(fast, 0.55, 0.2, upper)
+    assert found == pytest.approx(values, abs=1e-14)
+    assert np.array_equal(places, left)
+    assert fast.random() == plain.random()
 
 
 def test_sigma_inverts_the_lensfit_weight():

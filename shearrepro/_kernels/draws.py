@@ -1,4 +1,4 @@
-"""The two loops in drawing galaxies that numpy makes slow."""
+"""The loops in drawing galaxies that numpy makes slow."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,18 @@ def project(b: Real, c: Real, cos_theta: np.ndarray, cos_phi: np.ndarray) -> Rea
         # Eq. 21 for q, put into (1 − q)/(1 + q) and simplified so that round shapes lose no precision.
         moduli[i] = np.sqrt((j - ell) ** 2 + 4 * k2) / (j + ell + 2 * np.sqrt(max(j * ell - k2, 0.0)))
     return moduli
+
+
+@kernel
+def by_rejection(rng: np.random.Generator, mean: float, sigma: float, upper: Real) -> tuple[Real, np.ndarray]:
+    """Normal deviates, redrawn until 15 in 16 lie within (0, upper]; and the places of those that do not."""
+    values, left, count = np.empty(len(upper)), np.arange(len(upper)), len(upper)
+    while count > len(upper) // 16:
+        waiting, count = left[:count], 0
+        for i in waiting:
+            values[i], left[count] = mean + sigma * rng.standard_normal(), i
+            count += (values[i] <= 0) | (values[i] > upper[i])
+    return values, left[:count]
 
 
 @kernel

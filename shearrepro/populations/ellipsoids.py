@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from .._kernels.draws import project
+from .._kernels.draws import by_rejection, project
 from .._support.types import Real
 
 
@@ -85,11 +85,8 @@ def projected(size: int, rng: np.random.Generator, axes: Axes, isotropic: bool) 
 
 def _truncated(rng: np.random.Generator, mean: float, sigma: float, upper: Real) -> Real:
     """Normal deviates within (0, upper]: by rejection, and by inversion for the few that keep failing."""
-    values = mean + sigma * rng.standard_normal(len(upper))
-    left = np.flatnonzero((values <= 0) | (values > upper))
-    while len(left) > len(upper) // 16:
-        values[left] = again = mean + sigma * rng.standard_normal(len(left))
-        left = left[(again <= 0) | (again > upper[left])]
+    with rng.bit_generator.lock:  # numpy takes it by itself, but numba does not
+        values, left = by_rejection(rng, mean, sigma, upper)
     low, high = ndtr(-mean / sigma), ndtr((upper[left] - mean) / sigma)
     values[left] = mean + sigma * ndtri(high - (high - low) * rng.random(len(left)))
     return values
