@@ -7,13 +7,15 @@ BIN := .venv/bin
 # The seven chapters that rebuild the paper, and the verdict on them.
 PAPER := mapping estimators distributions bias efficiency sample-size fourier scorecard
 
+# Idle BLAS threads spin, on cores that the other tests and notebooks need.
+ONE_BLAS := OMP_NUM_THREADS=1
+PYTEST = $(ONE_BLAS) $(BIN)/pytest -n auto --dist worksteal
 # The committed outputs are those of the stand-in, so nbval must not see another catalogue.
 NBVAL = env -u SHEARREPRO_CATALOG PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest --nbval --nbval-current-env
 # Rerun notebooks side by side. They share their studies through a folder that lasts for this command alone.
-# BLAS keeps to one thread, because its idle threads spin on cores that the other notebooks need.
 RERUN = studies=$$(mktemp -d) && trap 'rm -rf "$$studies"' EXIT && trap 'exit 130' INT TERM && \
 	order=$$($(BIN)/python -m shearrepro.site.running_order $(1)) && \
-	SHEARREPRO_STUDIES="$$studies" OMP_NUM_THREADS=1 \
+	SHEARREPRO_STUDIES="$$studies" $(ONE_BLAS) \
 	$(NBVAL) -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $$order
 NAMED = test -f "book/$(NAME).ipynb" || { echo "Give NAME= one of: $(basename $(notdir $(wildcard book/*.ipynb)))" >&2; exit 2; }
 # WSL sets NAME to the machine's name, so only the command line may give it.
@@ -47,7 +49,7 @@ test: .venv/.has-dev
 	$(MAKE) --no-print-directory notebooks
 
 quick: lint
-	$(BIN)/pytest -n auto -m "not slow"
+	$(PYTEST) -m "not slow"
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .
@@ -56,7 +58,7 @@ lint: .venv/.has-dev
 	$(BIN)/lint-imports
 
 unit: .venv/.has-dev
-	$(BIN)/pytest -n auto --dist worksteal
+	$(PYTEST)
 
 notebooks: .venv/.has-dev
 	$(call RERUN,book/*.ipynb)

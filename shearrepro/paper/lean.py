@@ -39,6 +39,7 @@ def leans(thousands: int = 20) -> dict[str, dict[str, float]]:
     """
     methods = {name: estimator(name, True) for name in ESTIMATOR_OF.values()}
     methods |= {"mean": estimator("mean", False), "de-sheared": estimator("mean", True)}
+    theirs = published()
     shapes = {name: name for name in POPULATIONS} | {"wider": uniform_of_width(0.25)[1]}
     runs = {
         name: simulate(Experiment(each), methods, 1000 * thousands, seed=[SEED, number])  # type: ignore[arg-type]
@@ -47,7 +48,7 @@ def leans(thousands: int = 20) -> dict[str, dict[str, float]]:
 
     def lean(measure: str, population: str, run: str) -> float:
         ratios = [
-            eta / published()[Key(table, "noise-free", population, name, "yes", "eta", str(coverage))].value
+            eta / theirs[Key(table, "noise-free", population, name, "yes", "eta", str(coverage))].value
             for table, name in ESTIMATOR_OF.items()
             for coverage, eta in zip(COVERAGES, MEASURES[measure](runs[run], name), strict=True)
         ]

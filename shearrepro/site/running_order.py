@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 #: The notebooks that take longest, as ``make book`` reports their times. The others follow by file size.
-LONGEST = ("scorecard", "robustness", "readings", "likelihood", "own-catalogue", "error-bars", "fourier")
+#: The first two use different kernels, so that a first build does not compile the same ones on both cores.
+LONGEST = ("scorecard", "likelihood", "robustness", "readings", "error-bars", "own-catalogue", "bias")
 
 
 def longest_first(notebooks: Iterable[Path]) -> list[Path]:
