@@ -70,9 +70,8 @@ FAULTS = r"""async () => {
 class Tab:
     """A page that notes its errors, and stops and notes every request that leaves the site."""
 
-    def __init__(self, browser, address, **options):
-        self.address, self.faults, self.requests = address, [], []
-        self.page = browser.new_page(**{"viewport": PHONE, **options})
+    def __init__(self, page, address):
+        self.page, self.address, self.faults, self.requests = page, address, [], []
         self.page.set_default_timeout(PATIENCE)
         self.page.route(lambda url: not url.startswith(address), self._stop)
         self.page.on("request", lambda request: self.requests.append(request.url))
@@ -95,8 +94,9 @@ def new_tab(browser, address):
     """Make tabs, none of which may have met a fault when the test ends."""
     tabs = []
 
-    def make(**options):
-        tabs.append(Tab(browser, address, **options))
+    def make(window=None, **options):
+        page = window.new_page() if window else browser.new_page(**{"viewport": PHONE, **options})
+        tabs.append(Tab(page, address))
         return tabs[-1]
 
     yield make
@@ -105,9 +105,18 @@ def new_tab(browser, address):
         assert tab.faults == []
 
 
+@pytest.fixture(scope="module")
+def window(browser):
+    """One window for the tests that store nothing, since a new one costs about as much as a page."""
+    shared = browser.new_context(viewport=PHONE)
+    shared.new_page()  # keeps it open between tests
+    yield shared
+    shared.close()
+
+
 @pytest.mark.parametrize("name", PAGES)
-def test_page_is_sound(new_tab, name):
-    tab = new_tab()
+def test_page_is_sound(new_tab, window, name):
+    tab = new_tab(window)
     page = tab.open(f"{name}.html")
     assert page.evaluate(FAULTS) == []
     assert any("plotly" in url for url in tab.requests) == (name == "book/explore")
@@ -123,7 +132,7 @@ def test_each_kind_of_fault_is_seen(browser, address, serve, tmp_path):
         <pre style="width: 9px; overflow: auto">cut off</pre><p style="width: 9px">--no-deshear</p>
         <table style="width: 9px"><td>a cell with far too many words for it</table></article>"""
     )
-    tab = Tab(browser, serve(tmp_path))
+    tab = Tab(browser.new_page(viewport=PHONE), serve(tmp_path))
     faults = tab.open("").evaluate(FAULTS) + tab.faults
     kinds = "other host, console, script error, untypeset, bad TeX, raw TeX, broken image, no alt text"
     kinds += ", sideways scroll, no sign that it scrolls, broken option, two words a line"
@@ -294,7 +303,7 @@ def test_still_figures_stand_in_without_javascript(new_tab):
 
 
 def test_site_works_without_a_server(browser, site):
-    tab = Tab(browser, f"{site.as_uri()}/")
+    tab = Tab(browser.new_page(viewport=PHONE), f"{site.as_uri()}/")
     page = tab.open("book/explore.html")
     expect(page.locator(".sr-live")).to_have_count(2)
     assert page.evaluate(FAULTS) + tab.faults == []
