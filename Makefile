@@ -93,9 +93,13 @@ $(BIN)/pip:
 	@$(PYTHON) .ci/supported.py "$(LOCK)"
 	$(PYTHON) -m venv .venv
 
+# These extras include others, which then need no install of their own.
+WITHIN_book := paper
+WITHIN_dev := book paper
+
 # pip would byte-compile on one core, and much that we never import. Like pip, we skip a file that fails.
 .venv/.has-%: pyproject.toml $(LOCK) | $(BIN)/pip
 	@$(BIN)/python .ci/supported.py "$(LOCK)" $*
 	$(BIN)/pip install --disable-pip-version-check --no-compile $(addprefix --constraint ,$(LOCK)) --editable ".[$*]"
 	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/(tests|plotly)/' .venv/lib shearrepro || true
-	@touch $@
+	@touch $@ $(addprefix .venv/.has-,$(WITHIN_$*))
