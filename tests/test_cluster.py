@@ -114,7 +114,8 @@ def test_a_scheduler_that_dies_is_a_clear_error(cluster, tmp_path):
             running.result(timeout=60)
 
 
-def test_an_unreachable_scheduler_is_a_clear_error(capsys):
+def test_an_unreachable_scheduler_is_a_clear_error(capsys, monkeypatch):
+    monkeypatch.setattr("shearrepro.cluster.CONNECT_WITHIN", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # bound and not listening, so nothing else can be there
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"

@@ -18,6 +18,10 @@ from shearrepro._support.resources import ROOT
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+#: The browser reaches loopback alone. Stopping requests page by page would turn off its cache.
+OFFLINE = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+#: An imitated graphics card only takes time.
+NO_GPU = ["--disable-gpu", "--disable-software-rasterizer"]
 
 
 def _up_to_date(built):
@@ -100,7 +104,8 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=_find_browser(), args=QUIET, timeout=300_000)
+        flags = [*QUIET, *OFFLINE, *NO_GPU]
+        yield playwright.chromium.launch(executable_path=_find_browser(), args=flags, timeout=300_000)
 
 
 def _find_browser():

@@ -68,21 +68,21 @@ FAULTS = r"""async () => {
 
 
 class Tab:
-    """A page that notes its errors, and stops and notes every request that leaves the site."""
+    """A page that notes its errors, and every request that leaves the site."""
 
     def __init__(self, page, address):
         self.page, self.address, self.faults, self.requests = page, address, [], []
         self.page.set_default_timeout(PATIENCE)
-        self.page.route(lambda url: not url.startswith(address), self._stop)
-        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("request", self._note)
         self.page.on("pageerror", lambda error: self.faults.append(f"script error: {error}"))
         self.page.on(
             "console", lambda m: self.faults.append(f"console: {m.text}") if m.type == "error" else None
         )
 
-    def _stop(self, route):
-        self.faults.append(f"other host: {route.request.url}")
-        route.abort()
+    def _note(self, request):
+        self.requests.append(request.url)
+        if not request.url.startswith(self.address):
+            self.faults.append(f"other host: {request.url}")
 
     def open(self, path):
         assert self.page.goto(self.address + path).ok
@@ -90,12 +90,12 @@ class Tab:
 
 
 @pytest.fixture
-def new_tab(browser, address):
-    """Make tabs, none of which may have met a fault when the test ends."""
+def new_tab(browser, window, address):
+    """Make tabs, none of which may have met a fault when the test ends. Options need a window apart."""
     tabs = []
 
-    def make(window=None, **options):
-        page = window.new_page() if window else browser.new_page(**{"viewport": PHONE, **options})
+    def make(**options):
+        page = browser.new_page(**{"viewport": PHONE, **options}) if options else window.new_page()
         tabs.append(Tab(page, address))
         return tabs[-1]
 
@@ -115,8 +115,8 @@ def window(browser):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_page_is_sound(new_tab, window, name):
-    tab = new_tab(window)
+def test_page_is_sound(new_tab, name):
+    tab = new_tab()
     page = tab.open(f"{name}.html")
     assert page.evaluate(FAULTS) == []
     assert any("plotly" in url for url in tab.requests) == (name == "book/explore")
@@ -127,7 +127,7 @@ def test_page_is_sound(new_tab, window, name):
 def test_each_kind_of_fault_is_seen(browser, address, serve, tmp_path):
     (tmp_path / "index.html").write_text(
         f"""<!doctype html><link rel="icon" href="data:,"><script>console.error("oh"); missing();</script>
-        <article><img src="{address}_static/icon.svg"><span class="math">x</span> $y$
+        <article><img src="{address}missing.svg"><span class="math">x</span> $y$
         <mjx-merror></mjx-merror><div style="width: 500px">wide</div>
         <pre style="width: 9px; overflow: auto">cut off</pre><p style="width: 9px">--no-deshear</p>
         <table style="width: 9px"><td>a cell with far too many words for it</table></article>"""
