@@ -74,6 +74,13 @@ class _Server(ThreadingHTTPServer):
 
 
 class _Handler(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        """The page that redirects to the book names no icon, so the browser may ask for its default."""
+        if self.path != "/favicon.ico":
+            return super().do_GET()
+        self.send_response(204)
+        self.end_headers()
+
     def log_message(self, *args):
         pass
 

@@ -126,7 +126,7 @@ def test_page_is_sound(new_tab, name):
 
 def test_each_kind_of_fault_is_seen(browser, address, serve, tmp_path):
     (tmp_path / "index.html").write_text(
-        f"""<!doctype html><link rel="icon" href="data:,"><script>console.error("oh"); missing();</script>
+        f"""<!doctype html><script>console.error("oh"); missing();</script>
         <article><img src="{address}missing.svg"><span class="math">x</span> $y$
         <mjx-merror></mjx-merror><div style="width: 500px">wide</div>
         <pre style="width: 9px; overflow: auto">cut off</pre><p style="width: 9px">--no-deshear</p>
@@ -137,6 +137,13 @@ def test_each_kind_of_fault_is_seen(browser, address, serve, tmp_path):
     kinds = "other host, console, script error, untypeset, bad TeX, raw TeX, broken image, no alt text"
     kinds += ", sideways scroll, no sign that it scrolls, broken option, two words a line"
     assert {fault.partition(":")[0] for fault in faults} == set(kinds.split(", "))
+
+
+def test_the_browser_s_own_request_for_an_icon_is_no_fault(browser, serve, tmp_path):
+    (tmp_path / "index.html").write_text("<!doctype html><p>No icon")
+    tab = Tab(browser.new_page(), serve(tmp_path))
+    tab.open("").wait_for_timeout(1000)
+    assert tab.faults == []
 
 
 def test_front_door_and_menu_work_on_a_phone(new_tab):
