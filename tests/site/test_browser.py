@@ -91,7 +91,10 @@ class Tab:
 
 @pytest.fixture
 def new_tab(browser, window, address):
-    """Make tabs, none of which may have met a fault when the test ends. Options need a window apart."""
+    """Make tabs, none of which may have met a fault when the test ends.
+
+    Tabs share one window and its storage. A tab that is given options gets a window of its own.
+    """
     tabs = []
 
     def make(**options):
@@ -107,7 +110,7 @@ def new_tab(browser, window, address):
 
 @pytest.fixture(scope="module")
 def window(browser):
-    """One window for the tests that store nothing, since a new one costs about as much as a page."""
+    """The window that tabs share, since a new one costs about as much as a page."""
     shared = browser.new_context(viewport=PHONE)
     shared.new_page()  # keeps it open between tests
     yield shared
